@@ -207,6 +207,7 @@ design_header <- function(design) {
     ),
     if (!is.null(design$kernel)) paste("Kernel:", format(design$kernel)),
     if (!is.null(design$mmd)) paste("MMD:", describe_mmd(design_accuracy(design))),
+    describe_random(design),
     if (!is.null(design[["energy"]])) paste("Energy:", format_numbers(design$energy, 7)),
     if (isFALSE(design$converged)) "Not converged."
   )

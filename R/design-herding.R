@@ -2,8 +2,8 @@
 #'
 #' Chooses points one at a time, so that the design and each of its beginnings
 #' has a small MMD from the target \eqn{\mu}. With \eqn{\xi_k} the design after
-#' \eqn{k} points and \eqn{P} the potential, the next point is the candidate
-#' that minimises
+#' \eqn{k} points and \eqn{P} the potential, plain herding takes next the
+#' candidate that minimises
 #' \deqn{P_{\xi_k}(x) - P_\mu(x).}
 #' The first point has the largest \eqn{P_\mu}, and ties go to the lowest index.
 #'
@@ -47,6 +47,12 @@
 #' For a data set, the kernel is the energy distance on standardised columns,
 #' where a factor counts as one column, and the candidates are its own rows.
 #'
+#' @section Worse than random:
+#' A design whose MMD is above the root mean square MMD of a random sample of its
+#' size comes with a warning of class `kerdesign_warning_quality`; see
+#' [random_mmd()]. On skewed data `"herding"` is prone to this, since it favours
+#' outliers. So is any nested design that takes nearly all the rows.
+#'
 #' @inheritSection measure_discrete Columns
 #' @param n A whole number: the size of the design, `start` included.
 #' @param target A measure (`kd_measure`), a design, or a data set as a matrix
@@ -57,10 +63,11 @@
 #' @param candidates Points to choose from, or `NULL` for the default. They must
 #'   lie within the bounds of a continuous target. Those outside its region are
 #'   passed over.
-#' @param method A string; see Methods.
+#' @param method A string; see Methods. `NULL` is `"greedy"` for a data set or any
+#'   other discrete target, unless the kernel is singular, and otherwise `"herding"`.
 #' @param start `NULL`, or points or a design to extend. They become the first
-#'   steps, and the method gives them their weights. With the same `kernel` and
-#'   `candidates`, an extended design is that of one longer run.
+#'   steps, and the method gives them their weights. With the same `kernel`,
+#'   `candidates` and `method`, an extended design is that of one longer run.
 #' @param distinct A logical: whether a candidate may be chosen only once.
 #' @param moments A one-sided formula, for `"sbq"`: the functions \eqn{r_k} whose
 #'   products with the response are all to be integrated, as in
@@ -88,13 +95,14 @@
 #' # Six flowers that stand for all 150
 #' as.data.frame(design_herding(6, iris))
 design_herding <- function(n, target, kernel = NULL, candidates = NULL,
-                           method = "herding", start = NULL, distinct = TRUE,
+                           method = NULL, start = NULL, distinct = TRUE,
                            moments = ~1, criterion = "D") {
   n <- check_count(n, "n")
-  method <- check_choice(method, herding_methods, "method")
+  if (!is.null(method)) method <- check_choice(method, herding_methods, "method")
   check_flag(distinct, "distinct")
   criterion <- check_choice(criterion, c("D", "A"), "criterion")
   problem <- design_problem(n, target, kernel, candidates, start)
+  method <- method %||% default_method(problem)
   check_herding_kernel(problem, method)
   pool <- candidate_pool(n, problem, distinct)
   check_herding_memory(n, method, pool)
@@ -104,7 +112,20 @@ design_herding <- function(n, target, kernel = NULL, candidates = NULL,
     pool$start <- several_integrals_steps(n, criterion, moments, problem, pool)
   }
   integrals <- target_integrals(problem$kernel, problem$target, pool$points, 4 * n)
-  nested_design(n, method, problem, pool, integrals)
+  warn_if_worse_than_random(
+    nested_design(n, method, problem, pool, integrals), problem,
+    if (method %in% c("greedy", "simplex", "min_norm", "sbq")) {
+      "{.fn design_mmd} chooses all points at once, and can do better."
+    } else {
+      "The methods {.val greedy} and {.val simplex} usually do better."
+    }
+  )
+}
+
+# The plain rule leaves out the new point's own share of the design. Under an
+# unbounded kernel, only that term keeps it from the outliers of a data set.
+default_method <- function(problem) {
+  if (is_discrete(problem$target) && !problem_traits(problem)$singular) "greedy" else "herding"
 }
 
 herding_methods <- c(

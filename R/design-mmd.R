@@ -47,7 +47,8 @@
 #' @param ... Further arguments of `design_mmd()`.
 #' @return A design (`kd_design`), with its `$mmd`, whether it `$converged`,
 #'   and with `candidates`, the `$index` of its rows. Running out of iterations
-#'   gives a warning.
+#'   gives a warning, and so does a design that is worse than a random sample; see
+#'   [random_mmd()].
 #' @template ref-bq
 #' @references Mak, S. and Joseph, V. R. (2018). Support points. *The Annals of
 #'   Statistics* 46(6A), 2562-2592.
@@ -80,7 +81,7 @@ design_mmd <- function(n, target, kernel = NULL, weights = "equal", start = NULL
   } else {
     subset_design(n, problem, optimal, restarts, control)
   }
-  warn_unless_converged(design, control)
+  warn_if_worse_than_random(warn_unless_converged(design, control), problem)
 }
 
 #' @rdname design_mmd

@@ -5,6 +5,18 @@
 #' weights are drawn without replacement. Each sample costs \eqn{O(n^2 d)},
 #' plus the target's potential at its points.
 #'
+#' @section Designs that are worse than random:
+#' The mean squared MMD of \eqn{n} random points is
+#' \deqn{(E K(X, X) - E K(X, Y)) / n,}
+#' for independent \eqn{X} and \eqn{Y} from the target. For \eqn{n} of \eqn{N} rows
+#' without replacement, it is smaller by the factor \eqn{(N - n) / (N - 1)}.
+#'
+#' If a design's squared MMD exceeds this by more than its numerical error,
+#' `print()` and `summary()` say so. [design_herding()], [design_mmd()] and
+#' [design_support()], whose aim is a small MMD, also give a warning of class
+#' `kerdesign_warning_quality`. A target with negative weights or derivatives has
+#' no random sample, and is not judged.
+#'
 #' @param design A design (`kd_design`).
 #' @param times A whole number: how many samples to draw.
 #' @return A numeric vector with the MMD of each sample.

@@ -62,6 +62,9 @@
 #' * [design_support()] computes the potential of a box or a normal distribution as
 #'   a one-dimensional integral over Gaussian kernels. The paper replaces the box by
 #'   a grid, which becomes coarse as the dimension grows.
+#' * For a data set, [design_herding()] by default minimises the next MMD (4.19).
+#'   The plain rule (4.17), `method = "herding"`, runs to the outliers of skewed data
+#'   when the kernel is unbounded, as the energy distance is.
 #' * [design_herding()] breaks ties by the lowest index, and by default takes each
 #'   candidate at most once. Its `"min_norm"` and `"sbq"` methods extend a Cholesky
 #'   factor, and solve no new system at each step. They pass over a point that would

@@ -9,7 +9,7 @@ design_herding(
   target,
   kernel = NULL,
   candidates = NULL,
-  method = "herding",
+  method = NULL,
   start = NULL,
   distinct = TRUE,
   moments = ~1,
@@ -30,11 +30,12 @@ or \code{NULL} for the default.}
 lie within the bounds of a continuous target. Those outside its region are
 passed over.}
 
-\item{method}{A string; see Methods.}
+\item{method}{A string; see Methods. \code{NULL} is \code{"greedy"} for a data set or any
+other discrete target, unless the kernel is singular, and otherwise \code{"herding"}.}
 
 \item{start}{\code{NULL}, or points or a design to extend. They become the first
-steps, and the method gives them their weights. With the same \code{kernel} and
-\code{candidates}, an extended design is that of one longer run.}
+steps, and the method gives them their weights. With the same \code{kernel},
+\code{candidates} and \code{method}, an extended design is that of one longer run.}
 
 \item{distinct}{A logical: whether a candidate may be chosen only once.}
 
@@ -55,8 +56,8 @@ one), and \verb{$mmd} the MMD after each step.
 \description{
 Chooses points one at a time, so that the design and each of its beginnings
 has a small MMD from the target \eqn{\mu}. With \eqn{\xi_k} the design after
-\eqn{k} points and \eqn{P} the potential, the next point is the candidate
-that minimises
+\eqn{k} points and \eqn{P} the potential, plain herding takes next the
+candidate that minimises
 \deqn{P_{\xi_k}(x) - P_\mu(x).}
 The first point has the largest \eqn{P_\mu}, and ties go to the lowest index.
 }
@@ -104,6 +105,14 @@ depends on \code{\link[=set.seed]{set.seed()}}.
 
 For a data set, the kernel is the energy distance on standardised columns,
 where a factor counts as one column, and the candidates are its own rows.
+}
+
+\section{Worse than random}{
+
+A design whose MMD is above the root mean square MMD of a random sample of its
+size comes with a warning of class \code{kerdesign_warning_quality}; see
+\code{\link[=random_mmd]{random_mmd()}}. On skewed data \code{"herding"} is prone to this, since it favours
+outliers. So is any nested design that takes nearly all the rows.
 }
 
 \section{Columns}{

@@ -58,7 +58,8 @@ sooner by default, a few per cent above their least energy distance.}
 \value{
 A design (\code{kd_design}), with its \verb{$mmd}, whether it \verb{$converged},
 and with \code{candidates}, the \verb{$index} of its rows. Running out of iterations
-gives a warning.
+gives a warning, and so does a design that is worse than a random sample; see
+\code{\link[=random_mmd]{random_mmd()}}.
 }
 \description{
 Minimises the squared MMD from the target \eqn{\mu} over all \code{n} points at

@@ -20,6 +20,20 @@ kernel, of random samples of the same size. Rows of a data set with equal
 weights are drawn without replacement. Each sample costs \eqn{O(n^2 d)},
 plus the target's potential at its points.
 }
+\section{Designs that are worse than random}{
+
+The mean squared MMD of \eqn{n} random points is
+\deqn{(E K(X, X) - E K(X, Y)) / n,}
+for independent \eqn{X} and \eqn{Y} from the target. For \eqn{n} of \eqn{N} rows
+without replacement, it is smaller by the factor \eqn{(N - n) / (N - 1)}.
+
+If a design's squared MMD exceeds this by more than its numerical error,
+\code{print()} and \code{summary()} say so. \code{\link[=design_herding]{design_herding()}}, \code{\link[=design_mmd]{design_mmd()}} and
+\code{\link[=design_support]{design_support()}}, whose aim is a small MMD, also give a warning of class
+\code{kerdesign_warning_quality}. A target with negative weights or derivatives has
+no random sample, and is not judged.
+}
+
 \examples{
 set.seed(1)
 design <- design_herding(50, quakes)
