@@ -107,19 +107,23 @@ design_herding <- function(n, target, kernel = NULL, candidates = NULL,
   pool <- candidate_pool(n, problem, distinct)
   check_herding_memory(n, method, pool)
   moments <- as_moments(moments, problem$target)
-  if (!identical(names(moments$columns), "(Intercept)")) {
+  several <- !identical(names(moments$columns), "(Intercept)")
+  if (several) {
     if (method != "sbq") abort("{.arg moments} needs {.code method = \"sbq\"}.", "unsupported")
     pool$start <- several_integrals_steps(n, criterion, moments, problem, pool)
   }
   integrals <- target_integrals(problem$kernel, problem$target, pool$points, 4 * n)
-  warn_if_worse_than_random(
-    nested_design(n, method, problem, pool, integrals), problem,
-    if (method %in% c("greedy", "simplex", "min_norm", "sbq")) {
-      "{.fn design_mmd} chooses all points at once, and can do better."
-    } else {
-      "The methods {.val greedy} and {.val simplex} usually do better."
-    }
-  )
+  design <- nested_design(n, method, problem, pool, integrals)
+  # With other moments, the points do not aim at the plain integral's MMD.
+  if (several) design else warn_if_worse_than_random(design, problem, better_method(method))
+}
+
+better_method <- function(method) {
+  if (method %in% c("greedy", "simplex", "min_norm", "sbq")) {
+    "{.fn design_mmd} chooses all points at once, and can do better."
+  } else {
+    "The methods {.val greedy} and {.val simplex} usually do better."
+  }
 }
 
 # The plain rule leaves out the new point's own share of the design. Under an

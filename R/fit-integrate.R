@@ -1,16 +1,40 @@
 #' Integrate an expensive function to a tolerance
 #'
-#' Alternates three steps: choose points by sequential Bayesian quadrature,
-#' evaluate `f`, and refit the kernel. It stops when the 95% interval of the
-#' integral is within `tolerance` of the estimate in two rounds in a row, or when
-#' the budget is spent. Each round adds about a quarter more points.
+#' Alternates three steps: choose points, evaluate `f`, and refit the kernel. Two
+#' points in three are chosen by sequential Bayesian quadrature. The third is
+#' drawn at random from the measure, so unless that is discrete, the result
+#' depends on [set.seed()]. It stops when the 95% interval of the integral is within
+#' `tolerance` of the estimate in two rounds in a row, or when the budget is spent.
+#' Each round adds about a quarter more points.
 #'
 #' No evaluation is lost. If `f` fails or you interrupt, a warning says so, and
 #' the result holds every evaluation so far. Pass it as `start` to go on.
 #'
 #' Besides the calls of `f`, a round costs one [fit_kernel()] and one extension
-#' of the design. For a discrete measure, the budget is at most its number of
-#' points.
+#' of the design. A discrete measure needs at most one evaluation for each of its
+#' distinct points, and the result is then exact.
+#'
+#' @section The standard error:
+#' The estimate is that of [bayes_quadrature()] on all the points. The model's own
+#' standard error is too small when the kernel does not suit `f`, as with kinks,
+#' jumps and sharp peaks. So each value is also predicted from the others, as in
+#' [leave_one_out()], which gives a second variance with two parts:
+#'
+#' * the sum of the squared changes in the estimate when one point is left out,
+#'   widened by Student's factor if a few points dominate it;
+#' * the squared mean of the residuals at the random points, less what chance
+#'   explains. This catches a bias in the model or in its choice of points.
+#'
+#' `vcov()` and `confint()` use the larger variance, and `print()` shows both. For
+#' a smooth `f`, the actual error is often ten times below the standard error.
+#'
+#' A run does not claim the tolerance before it has six random points, which takes
+#' 18 evaluations. Nor does it while all its values are equal, or while a few
+#' stand out that the others do not predict: it may have seen only the foot of a
+#' peak. No method can allow for a feature that leaves no trace in any value, such
+#' as a narrow spike on a smooth slope. If all `n` values are equal, the standard
+#' error is only a guess: it allows for a feature as high as they are (1, if they
+#' are 0) on a share `3 / n` of the measure.
 #'
 #' @inheritParams bayes_quadrature
 #' @param f A function of a one-row matrix, which returns one number.
@@ -24,7 +48,7 @@
 #' @return A fit (`kd_fit`) as from [bayes_quadrature()], with the points `$x`,
 #'   the values `$y`, and a `$status`: `"tolerance"`, `"budget"`, `"error"` or
 #'   `"interrupt"`. All but the first come with a warning, except `"budget"` when
-#'   `tolerance` is 0.
+#'   `tolerance` is 0 and the values give no cause for doubt.
 #' @template ref-bq
 #' @family estimation
 #' @export
@@ -42,7 +66,7 @@ bayes_integrate <- function(f, measure, kernel = NULL, tolerance = 1e-3, budget 
     budget = check_count(budget, "budget"), refit = check_flag(refit, "refit"), trend = trend
   )
   ledger <- new.env()
-  ledger$kernel <- bind_kernel(
+  ledger$kernel <- plan$kernel <- bind_kernel(
     kernel %||% kernel_matern(5 / 2, target_widths(measure) / 2), measure$coordinates
   )
   terms <- as_trend(trend, measure$coordinates, measure_example(measure))
@@ -51,15 +75,17 @@ bayes_integrate <- function(f, measure, kernel = NULL, tolerance = 1e-3, budget 
   if (plan$budget < length(terms$columns)) {
     abort("{.arg budget} must be at least the {length(terms$columns)} terms of {.arg trend}.")
   }
+  plan <- c(plan, sampling_plan(measure))
   if (!is.null(start)) {
     check_observed(check_fit(start, "start"), "start")
     ledger$x <- as_points_in(start$x, measure$coordinates, "start", "measure")
     ledger$y <- given_responses(start)
+    same <- isTRUE(all.equal(start[["check"]]$signature, plan$signature, tolerance = 1e-12))
+    ledger$signs <- if (same) start$check$signs else numeric(length(ledger$y))
   }
   if (is_discrete(measure)) {
-    # Once every point is known, so is the integral.
-    points <- rbind(ledger$x, bind_atoms(measure$terms)$x)
-    plan$budget <- min(plan$budget, length(unique(first_copies(points))))
+    unseen <- unseen_rows(bind_atoms(plan$target$terms)$x, ledger$x)
+    plan$budget <- min(plan$budget, length(ledger$y) + length(unseen))
   }
   outcome <- tryCatch(
     integration_rounds(f, measure, plan, ledger),
@@ -68,29 +94,39 @@ bayes_integrate <- function(f, measure, kernel = NULL, tolerance = 1e-3, budget 
   finish_integration(outcome, measure, plan, ledger)
 }
 
-# `ledger` is an environment with the `x` and `y` paid for, and the `kernel`.
+# `ledger` is an environment with the `x` and `y` paid for, the `signs` that mark
+# its random points, and the `kernel`.
 integration_rounds <- function(f, measure, plan, ledger) {
-  settled <- 0
+  settled <- FALSE
   repeat {
     known <- length(ledger$y)
-    if (known >= plan$budget) {
-      return("budget")
+    if (known < plan$budget) {
+      n <- min(max(plan$first, known + 2, ceiling(1.25 * known)), plan$budget)
+      evaluate_points(f, next_points(n, plan, ledger), ledger)
     }
-    n <- min(max(plan$first, known + 2, ceiling(1.25 * known)), plan$budget)
-    design <- quietly(design_herding(n, measure, ledger$kernel, method = "sbq", start = ledger$x))
-    for (i in seq(known + 1, n)) {
-      point <- take_rows(as.matrix(design), i)
-      value <- call_user(f, "f", 1, point)
-      suspendInterrupts({
-        ledger$x <- rbind(ledger$x, point)
-        ledger$y <- c(ledger$y, value)
-      })
-    }
-    reach <- stats::qnorm(0.975) * sqrt(vcov(ledger_fit(ledger, measure, plan)))
-    settled <- if (reach <= plan$tolerance && plan$tolerance > 0) settled + 1 else 0
-    if (settled == 2 || (settled == 1 && n == plan$budget)) {
+    spent <- length(ledger$y) >= plan$budget
+    fit <- ledger_fit(ledger, measure, plan)
+    within <- plan$tolerance > 0 && stats::qnorm(0.975) * sqrt(vcov(fit)) <= plan$tolerance
+    # One narrow interval may be luck, and stopping on it would favour luck.
+    if (within && (settled || spent) && is.null(fit$check$doubt)) {
       return("tolerance")
     }
+    if (spent) {
+      return("budget")
+    }
+    settled <- within && all(fit$check$doubt == "few")
+  }
+}
+
+evaluate_points <- function(f, points, ledger) {
+  for (i in seq_along(points$signs)) {
+    point <- take_rows(points$x, i)
+    value <- as_response(call_user(f, "f", 1, point), 1, "f")
+    suspendInterrupts({
+      ledger$x <- rbind(ledger$x, point)
+      ledger$y <- c(ledger$y, value)
+      ledger$signs <- c(ledger$signs, points$signs[i])
+    })
   }
 }
 
@@ -99,35 +135,45 @@ quietly <- function(code) suppressWarnings(code, "kerdesign_warning")
 
 ledger_fit <- function(ledger, measure, plan) {
   if (plan$refit && !identical(ledger$fitted, length(ledger$y))) {
-    ledger$kernel <- tryCatch(
-      quietly(fit_kernel(ledger$x, ledger$y, ledger$kernel, plan$trend)),
-      kerdesign_error = function(cause) `[[<-`(ledger$kernel, "fit", NULL)
-    )
+    # Far from a peak, values can be so small that their variance underflows.
+    kernel <- if (diff(range(ledger$y)) > 1e-100) {
+      tryCatch(
+        quietly(fit_kernel(ledger$x, ledger$y, ledger$kernel, plan$trend)),
+        error = function(cause) NULL
+      )
+    }
+    ledger$kernel <- kernel %||% `[[<-`(ledger$kernel, "fit", NULL)
     ledger$fitted <- length(ledger$y)
   }
-  quietly(bayes_quadrature(ledger$x, ledger$y, ledger$kernel, measure, plan$trend))
+  fit <- quietly(bayes_quadrature(ledger$x, ledger$y, ledger$kernel, measure, plan$trend))
+  checked_integral(fit, ledger$signs, plan)
 }
 
 finish_integration <- function(outcome, measure, plan, ledger) {
   count <- length(ledger$y)
   if (count == 0) rlang::cnd_signal(outcome)
-  fit <- tryCatch(ledger_fit(ledger, measure, plan), kerdesign_error = function(cause) {
-    # Too few points for the trend still fit a constant.
-    ledger_fit(ledger, measure, list(refit = FALSE, trend = ~1))
+  fit <- tryCatch(ledger_fit(ledger, measure, plan), error = function(cause) {
+    # Points that defeat the trend or the fitted kernel still fit a constant.
+    ledger$kernel <- plan$kernel
+    ledger_fit(ledger, measure, replace(plan, c("refit", "trend"), list(FALSE, ~1)))
   })
   fit$status <- if (is.character(outcome)) {
     outcome
   } else {
     intersect(class(outcome), c("error", "interrupt"))
   }
+  doubt <- unname(integration_doubts[fit$check$doubt])
   if (fit$status != "tolerance" && (fit$status != "budget" || plan$tolerance > 0)) {
     warn(c(
       "Stopped by {switch(fit$status, budget = 'the', 'an')} {fit$status} after
        {count} evaluation{?s}, short of {.arg tolerance}.",
       x = if (fit$status == "error") "{conditionMessage(outcome$parent %||% outcome)}",
+      i = doubt,
       i = if (plan$refit && is.null(fit$kernel$fit)) "The kernel could not be fitted.",
       i = "The result holds them all. Pass it as {.arg start} to go on."
     ), "convergence")
+  } else if (any(fit$check$doubt != "few")) {
+    warn(c("The standard error may be far too small.", i = doubt), "convergence")
   }
   fit
 }

@@ -39,22 +39,49 @@ universal kriging. In one dimension, \code{x} names the coordinate too.}
 A fit (\code{kd_fit}) as from \code{\link[=bayes_quadrature]{bayes_quadrature()}}, with the points \verb{$x},
 the values \verb{$y}, and a \verb{$status}: \code{"tolerance"}, \code{"budget"}, \code{"error"} or
 \code{"interrupt"}. All but the first come with a warning, except \code{"budget"} when
-\code{tolerance} is 0.
+\code{tolerance} is 0 and the values give no cause for doubt.
 }
 \description{
-Alternates three steps: choose points by sequential Bayesian quadrature,
-evaluate \code{f}, and refit the kernel. It stops when the 95\% interval of the
-integral is within \code{tolerance} of the estimate in two rounds in a row, or when
-the budget is spent. Each round adds about a quarter more points.
+Alternates three steps: choose points, evaluate \code{f}, and refit the kernel. Two
+points in three are chosen by sequential Bayesian quadrature. The third is
+drawn at random from the measure, so unless that is discrete, the result
+depends on \code{\link[=set.seed]{set.seed()}}. It stops when the 95\% interval of the integral is within
+\code{tolerance} of the estimate in two rounds in a row, or when the budget is spent.
+Each round adds about a quarter more points.
 }
 \details{
 No evaluation is lost. If \code{f} fails or you interrupt, a warning says so, and
 the result holds every evaluation so far. Pass it as \code{start} to go on.
 
 Besides the calls of \code{f}, a round costs one \code{\link[=fit_kernel]{fit_kernel()}} and one extension
-of the design. For a discrete measure, the budget is at most its number of
-points.
+of the design. A discrete measure needs at most one evaluation for each of its
+distinct points, and the result is then exact.
 }
+\section{The standard error}{
+
+The estimate is that of \code{\link[=bayes_quadrature]{bayes_quadrature()}} on all the points. The model's own
+standard error is too small when the kernel does not suit \code{f}, as with kinks,
+jumps and sharp peaks. So each value is also predicted from the others, as in
+\code{\link[=leave_one_out]{leave_one_out()}}, which gives a second variance with two parts:
+\itemize{
+\item the sum of the squared changes in the estimate when one point is left out,
+widened by Student's factor if a few points dominate it;
+\item the squared mean of the residuals at the random points, less what chance
+explains. This catches a bias in the model or in its choice of points.
+}
+
+\code{vcov()} and \code{confint()} use the larger variance, and \code{print()} shows both. For
+a smooth \code{f}, the actual error is often ten times below the standard error.
+
+A run does not claim the tolerance before it has six random points, which takes
+18 evaluations. Nor does it while all its values are equal, or while a few
+stand out that the others do not predict: it may have seen only the foot of a
+peak. No method can allow for a feature that leaves no trace in any value, such
+as a narrow spike on a smooth slope. If all \code{n} values are equal, the standard
+error is only a guess: it allows for a feature as high as they are (1, if they
+are 0) on a share \code{3 / n} of the measure.
+}
+
 \examples{
 set.seed(1)
 square <- measure_uniform(c(0, 0), c(1, 1))
