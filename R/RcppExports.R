@@ -73,8 +73,8 @@ cpp_precision <- function(lower, settings) {
     .Call(`_kerdesign_cpp_precision`, lower, settings)
 }
 
-cpp_scale_gradient <- function(spec, x, weights, settings) {
-    .Call(`_kerdesign_cpp_scale_gradient`, spec, x, weights, settings)
+cpp_likelihood <- function(spec, x, noise, columns, restricted, profiled, limit, stiffness, slopes, settings) {
+    .Call(`_kerdesign_cpp_likelihood`, spec, x, noise, columns, restricted, profiled, limit, stiffness, slopes, settings)
 }
 
 cpp_filter <- function(chain, values, task, settings) {

@@ -35,8 +35,9 @@
 #' @param trend A one-sided formula in the names of the coordinates: `~0` for
 #'   simple kriging with mean 0, `~1` for ordinary kriging, and others for
 #'   universal kriging. In one dimension, `x` names the coordinate too.
-#' @param noise The variance of \eqn{\epsilon}: a number, a numeric vector with
-#'   one for each point, or a covariance matrix.
+#' @param noise The variance of \eqn{\epsilon}, or nugget: a number, a numeric
+#'   vector with one for each point, or a covariance matrix. `NULL` is the noise
+#'   that `kernel` has from [fit_kernel()], or else 0.
 #' @return A fit (`kd_fit`); see [kd_fit] for its methods.
 #' @template ref-blup
 #' @template ref-olse
@@ -51,14 +52,14 @@
 #' # A value and a slope at each end
 #' fit <- blue(c(0, 1, 0, 1), c(0, 0, 1, -2), kernel_matern(5 / 2), derivative = c(0, 0, 1, 1))
 #' plot(fit)
-blue <- function(x, y = NULL, kernel, trend = ~1, noise = 0, derivative = NULL) {
+blue <- function(x, y = NULL, kernel, trend = ~1, noise = NULL, derivative = NULL) {
   table <- as_table(x, "x")
   linear_fit(table, y, kernel, trend, noise, as_orders(derivative, table), "blue")
 }
 
 #' @rdname blue
 #' @export
-olse <- function(x, y = NULL, kernel, trend = ~1, noise = 0, derivative = NULL) {
+olse <- function(x, y = NULL, kernel, trend = ~1, noise = NULL, derivative = NULL) {
   table <- as_table(x, "x")
   linear_fit(table, y, kernel, trend, noise, as_orders(derivative, table), "olse")
 }

@@ -18,7 +18,8 @@
 #' equal weights. It does not bound the BLUE, whose weights may be negative. The
 #' cost is \eqn{O(n^3)}.
 #'
-#' @param kernel A kernel (`kd_kernel`) that is positive definite.
+#' @param kernel A kernel (`kd_kernel`) that is positive definite. The field is
+#'   observed exactly, even if the kernel was fitted with noise.
 #' @param measure A probability measure (`kd_measure`) on a bounded interval.
 #' @param sizes Whole numbers, from 2: the sizes of the designs.
 #' @param families A character vector of ways to build a design of \eqn{n} points:
@@ -58,7 +59,7 @@ compare_estimators <- function(kernel, measure = measure_uniform(), sizes = 2:50
     points <- design_family(family, kernel, measure, quantile, max(sizes))
     variances <- vapply(sizes, function(n) {
       x <- points(n)
-      c(vcov(quietly(blue(x, NULL, kernel))), energy(x, kernel))
+      c(vcov(quietly(blue(x, NULL, kernel, noise = 0))), energy(x, kernel))
     }, numeric(2))
     data.frame(family = family, n = sizes, blue = variances[1, ], olse = variances[2, ])
   }))
@@ -119,7 +120,7 @@ olse_efficiency <- function(x, kernel) {
   best <- least_energy_weights(kernel, x)
   ordinary <- mean(covariance)
   c(
-    efficiency = drop(vcov(blue(x, NULL, kernel))) / ordinary,
+    efficiency = drop(vcov(blue(x, NULL, kernel, noise = 0))) / ordinary,
     kantorovich = 4 * prod(extremes) / sum(extremes)^2,
     nonnegative = sum(best * covariance %*% best) / ordinary,
     potential_bound = 2 * min(rowMeans(covariance)) / ordinary - 1

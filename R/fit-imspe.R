@@ -19,13 +19,13 @@
 #' @export
 #' @examples
 #' imspe(c(0.1, 0.5, 0.9), kernel_matern(lengthscale = 0.4), measure_uniform())
-imspe <- function(x, kernel, measure, trend = ~1) {
+imspe <- function(x, kernel, measure, trend = ~1, noise = NULL) {
   inputs <- align(list(measure = as_measure(measure, "measure"), x = as_table(x, "x")))
   measure <- normalise_target(inputs$measure, "measure")
   if (any(vapply(measure$terms, has_derivatives, TRUE))) {
     abort("{.arg measure} must not hold derivatives.", "unsupported")
   }
-  fit <- linear_fit(inputs$x, NULL, kernel, trend, 0, NULL, "blue")
+  fit <- linear_fit(inputs$x, NULL, kernel, trend, noise, NULL, "blue")
   mean_of <- function(f) estimate_sum(lapply(measure$terms, rough_integral, f, fit))
   total <- estimate_sum(lapply(measure$terms, function(term) {
     separable_imspe(fit, term) %||% rough_integral(

@@ -9,10 +9,40 @@
 #'
 #' The kernel keeps its shape: give it a lengthscale for each coordinate to have
 #' one fitted for each. Smoothness and exponents stay fixed, and a kernel without
-#' a variance gets a factor. Bounded L-BFGS runs with analytic gradients, from
-#' the given lengthscales and from two others that suit the data. Lengthscales
-#' stay between 1e-4 and 1000 times the range of the points, and where the
-#' covariance is numerically definite. An iteration costs \eqn{O(n^3 + n^2 d)}.
+#' a variance gets a factor.
+#'
+#' @section The search:
+#' A likelihood often has several peaks. The search scores the given kernel and
+#' many others, whose lengthscales run from the spacing of the points to four
+#' times their range, with little and much noise. It climbs from the best of them
+#' by L-BFGS, and again after moving one parameter at a time. No search is sure
+#' to find the highest peak, but this one needs no good first guess and draws no
+#' random numbers. A step costs \eqn{O(n^3 + n^2 d)}.
+#'
+#' A lengthscale stays below 1000 times the range of the points, and above 1e-4
+#' times the range or a tenth of their spacing, whichever is less. The
+#' covariance stays numerically definite.
+#'
+#' @section Warnings:
+#' These endings give a warning of class `kerdesign_warning_boundary`.
+#'
+#' * White noise: the correlations add less than 1 to the log-likelihood, so
+#'   predictions are little more than the trend.
+#' * A lengthscale is on a bound, or fits no better than the bound. Its value is
+#'   then no estimate. At the upper bound predictions are usually still good: the
+#'   input has little effect, or the response drifts without a range.
+#' * The noise is not estimated, and longer lengthscales would fit better but
+#'   make the covariance singular to rounding error.
+#'
+#' A noise or a summand's variance of nearly 0 is an answer, and gives no warning.
+#'
+#' @section Noise:
+#' The result remembers its noise, whether estimated or given. [blue()], [olse()],
+#' [bayes_quadrature()] and [imspe()] use it unless you give `noise`, and
+#' `fit_kernel()` holds it fixed. A noise for each point serves only the same
+#' points. Sums, products and multiples of a fitted kernel keep its noise
+#' unchanged. The noise is no part of the kernel's values, so [kernel_matrix()],
+#' energies and designs do not see it.
 #'
 #' @inheritParams blue
 #' @param y A numeric vector with a response for each point.
@@ -21,22 +51,45 @@
 #' @param method A string: `"reml"` or `"ml"`.
 #' @param object A kernel that `fit_kernel()` returned.
 #' @param ... Unused.
-#' @return The kernel (`kd_kernel`) with fitted parameters. An estimated noise
-#'   variance is not part of it: it is `$noise`, to be passed on as `noise`.
-#'   `logLik()` gives the maximum.
+#' @return The kernel (`kd_kernel`) with fitted parameters. A constant noise
+#'   variance is its `$noise`. `logLik()` gives the maximum.
 #' @family estimation
 #' @template ref-blup
 #' @export
 #' @examples
 #' kernel <- fit_kernel(cars["speed"], cars$dist, kernel_matern(), noise = NA)
 #' kernel
-#' plot(blue(cars["speed"], cars$dist, kernel, noise = kernel$noise))
-fit_kernel <- function(x, y, kernel, trend = ~1, noise = 0, method = "reml") {
+#' plot(blue(cars["speed"], cars$dist, kernel))
+fit_kernel <- function(x, y, kernel, trend = ~1, noise = NULL, method = "reml") {
   restricted <- check_choice(method, c("reml", "ml"), "method") == "reml"
   estimated <- any(vapply(list("estimate", NA, NA_real_, NA_integer_), identical, TRUE, noise))
   check_that(y, Negate(is.null), "a numeric vector", "y")
-  model <- linear_model(as_table(x, "x"), y, kernel, trend, if (estimated) 1 else noise)
-  model$kernel[c("fit", "noise")] <- NULL
+  given <- linear_model(as_table(x, "x"), y, kernel, trend, if (estimated) 1 else noise)
+  model <- likelihood_model(given, restricted)
+  space <- search_space(model, estimated, residual_variance(model))
+  evaluate <- likelihood(model, estimated, restricted)
+  best <- maximise_likelihood(evaluate, space, length(model$y))
+  if (is.null(best)) {
+    abort(c(
+      "The covariance of the observations is singular for every lengthscale.",
+      i = "Some points nearly coincide. Estimate the noise with {.code noise = NA}."
+    ), "accuracy")
+  }
+  if (!best$converged) warn("The likelihood had not converged after 500 iterations.", "convergence")
+  if (estimated) model$noise[] <- best$noise
+  warn_of_ending(best, space, evaluate, model, restricted)
+  kernel <- best$kernel
+  kernel$fit <- list(
+    method = method, loglik = best$loglik, nobs = length(model$y),
+    df = length(best$logs) + ncol(model$trend), converged = best$converged
+  )
+  set_noise(kernel, if (estimated) best$noise else given$noise, given$x)
+}
+
+# The distinct observations of a linear model, with their `y` and `trend` values,
+# and a kernel that has a variance to fit.
+likelihood_model <- function(model, restricted) {
+  model$kernel <- forget_fit(model$kernel)
   if (!has_variance(model$kernel)) {
     model$kernel <- new_kernel("sum", terms = list(model$kernel), weights = 1)
   }
@@ -45,102 +98,18 @@ fit_kernel <- function(x, y, kernel, trend = ~1, noise = 0, method = "reml") {
            {.code method = \"reml\"}.", "unsupported")
   }
   rows <- model$distinct
-  model <- c(
-    take_observations(model, rows), list(y = model$y[rows], trend = take_rows(model$values, rows))
-  )
-  best <- maximise_likelihood(likelihood(model, estimated, restricted), model, estimated)
-  kernel <- best$kernel
-  kernel$noise <- if (estimated) best$noise
-  kernel$fit <- list(
-    method = method, loglik = best$loglik, nobs = length(rows),
-    df = best$parameters + ncol(model$trend), converged = best$converged
-  )
-  if (!best$converged) warn("The likelihood had not converged after 500 iterations.", "convergence")
-  kernel
+  observations <- take_observations(model, rows)
+  observation_covariance(observations) # refuses one that is too large, or overflows
+  c(observations, list(y = model$y[rows], trend = take_rows(model$values, rows)))
 }
 
-# A function of the logarithms of the parameters, noise last. It returns the
-# `loglik` and its `gradient`, with the `kernel` and the `noise`; or NULL where
-# the covariance is singular. Unless noise is given, the overall scale is set to
-# its best value.
-likelihood <- function(model, estimated, restricted) {
-  profiled <- estimated || all(model$noise == 0)
-  count <- length(model$y) - restricted * ncol(model$trend)
-  conditional <- kernel_traits(model$kernel, ncol(model$x))$conditional
-  function(logs) {
-    model$kernel <- set_parameters(model$kernel, exp(logs))
-    if (estimated) model$noise[] <- exp(logs[length(logs)])
-    factor <- if (conditional) {
-      dense_factor(model, model$trend)
-    } else {
-      plain_cholesky(observation_covariance(model), 0)
-    }
-    if (!identical(factor$rows, seq_along(model$y))) {
-      return(NULL)
-    }
-    whitened <- whiten(factor, model$trend)
-    system <- list(factor = factor, rows = factor$rows, root = inverse_root(whitened))
-    basis <- whitened %*% system$root
-    residuals <- whiten(factor, cbind(model$y))
-    residuals <- residuals - basis %*% crossprod(basis, residuals)
-    scale <- if (profiled) sum(residuals^2) / count else 1
-    pulls <- whiten_transposed(factor, cbind(residuals / sqrt(scale), if (restricted) basis))
-    weights <- (outer_products(pulls) - cpp_precision(factor$lower, engine_settings())) / 2
-    list(
-      loglik = log_likelihood(system, sum(residuals^2) / scale, restricted) -
-        count * log(scale) / 2,
-      gradient = c(
-        parameter_gradient(model$kernel, model$x, weights),
-        if (estimated) model$noise[1] * sum(diag(weights))
-      ),
-      kernel = rescale_kernel(model$kernel, scale), noise = scale * model$noise[1]
-    )
-  }
-}
-
-maximise_likelihood <- function(evaluate, model, estimated) {
+residual_variance <- function(model) {
   check_independent(model$trend, colnames(model$trend), "at the observations")
   residuals <- if (ncol(model$trend) > 0) qr.resid(qr(model$trend, tol = 0), model$y) else model$y
   if (max(abs(residuals)) <= 1e-13 * max(abs(model$y))) {
     abort("{.arg trend} explains {.arg y} exactly, so nothing is left to fit a kernel to.")
   }
-  widths <- column_spans(model$x)
-  widths[widths == 0] <- 1
-  size <- max(abs(gram(model$kernel, head_rows(model$x, 200))), 1e-300)
-  spread <- mean(residuals^2)
-  given <- kernel_parameters(rescale_kernel(model$kernel, spread / size), widths)
-  if (estimated) given <- rbind(given, list(spread / 10, NA))
-  scales <- !is.na(given$width)
-  centre <- log(ifelse(scales, given$width, given$value))
-  box <- list(
-    lower = centre + ifelse(scales, log(1e-4), -30), upper = centre + ifelse(scales, log(1e3), 30),
-    spacing = 1 + 0 * centre
-  )
-  starts <- unique(lapply(list(given$value, given$width / 10, given$width), function(values) {
-    move_within(box, NULL, t(log(ifelse(scales, values, given$value))))
-  }))
-  objective <- function(logs) {
-    point <- evaluate(c(logs))
-    if (is.null(point)) {
-      list(value = Inf)
-    } else {
-      list(value = -point$loglik, gradient = -point$gradient)
-    }
-  }
-  best <- best_of(starts, function(logs) {
-    # Shorter lengthscales condition the covariance better.
-    for (attempt in 1:8) if (is.null(evaluate(c(logs)))) logs[scales] <- logs[scales] - 1 else break
-    minimise_in_box(
-      objective, move_within(box, NULL, logs), box, list(iterations = 500, tolerance = 1e-11)
-    )
-  }, "Fitting the kernel")
-  if (!is.finite(best$value)) {
-    abort(c(
-      "The covariance of the observations is singular for every lengthscale.",
-      i = "Some points nearly coincide. Estimate the noise with {.code noise = NA}."
-    ), "accuracy")
-  }
-  c(evaluate(c(best$x)), list(converged = best$converged, parameters = length(centre)))
+  mean(residuals^2)
 }
 
 #' @rdname fit_kernel

@@ -3,9 +3,10 @@
 # that are `distinct`.
 linear_model <- function(table, y, kernel, trend, noise, derivative = NULL) {
   x <- table$x
+  kernel <- bind_kernel(kernel, table$coordinates)
   model <- list(
-    kernel = bind_kernel(kernel, table$coordinates), x = x, derivative = derivative,
-    noise = as_noise(noise, nrow(x)), y = as_response(y, nrow(x)),
+    kernel = kernel, x = x, derivative = derivative,
+    noise = as_noise(noise %||% kernel_noise(kernel, x), nrow(x)), y = as_response(y, nrow(x)),
     trend = as_trend(trend, table$coordinates, x), coordinates = table$coordinates
   )
   check_field_kernel(model$kernel, model$trend, ncol(x))

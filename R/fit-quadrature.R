@@ -27,8 +27,8 @@
 #' x <- as.matrix(design_herding(9, normal, kernel, method = "sbq"))
 #' bayes_quadrature(x, cos(x), kernel, normal, moments = ~ I(x^2))
 #' c(exp(-1 / 2), 0)
-bayes_quadrature <- function(x, y = NULL, kernel, measure, trend = ~1, moments = ~1, noise = 0,
-                             mean = 0) {
+bayes_quadrature <- function(x, y = NULL, kernel, measure, trend = ~1, moments = ~1,
+                             noise = NULL, mean = 0) {
   mean <- check_number(mean, "mean")
   inputs <- align(list(measure = as_measure(measure, "measure"), x = as_table(x, "x")))
   moments <- as_moments(moments, inputs$measure)

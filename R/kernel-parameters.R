@@ -12,68 +12,89 @@ free_weights <- function(kernel) {
   if (inherits(kernel, "kd_sum")) !vapply(kernel$terms, has_variance, TRUE)
 }
 
-# A data frame with the `value` of each parameter and, for a lengthscale, the
-# `width` of the points that it measures.
-kernel_parameters <- function(kernel, widths) {
+# A list of vectors, with each parameter's `value` and `name`. A lengthscale also
+# has the `width` and the `gap` of the points that it measures, which `widths`
+# and `gaps` hold for each coordinate. It is `relative` if a factor on the kernel
+# can stand in for it. `path` starts each name.
+kernel_parameters <- function(kernel, widths, gaps = widths, path = "") {
+  variances <- function(values, names) {
+    values <- c(unname(values), numeric())
+    list(
+      value = values, name = names[seq_along(values)], width = values * NA, gap = values * NA,
+      relative = logical(length(values))
+    )
+  }
   if (!is_composite(kernel)) {
     scales <- kernel[["lengthscale"]]
-    if (length(scales) == 1) widths <- max(widths)
-    return(data.frame(
-      value = unname(c(kernel[["variance"]], scales, numeric())),
-      width = c(kernel[["variance"]] * NA, widths[seq_along(scales)])
+    own <- seq_along(scales)
+    index <- if (length(scales) > 1) {
+      paste0("[", if (is.null(names(scales))) own else dQuote(names(scales), FALSE), "]")
+    }
+    if (length(scales) == 1) {
+      gaps <- min(gaps)
+      widths <- max(widths)
+    }
+    return(Map(
+      c, variances(kernel[["variance"]], paste0(path, "variance")),
+      list(
+        unname(scales), paste0(path, "lengthscale", index)[own], widths[own], gaps[own],
+        rep(is.null(kernel[["variance"]]), length(scales))
+      )
     ))
   }
-  each <- if (inherits(kernel, "kd_tensor")) as.list(widths) else list(widths)
-  weights <- c(kernel$weights[free_weights(kernel)], numeric())
-  do.call(rbind, c(
-    list(data.frame(value = weights, width = weights * NA)),
-    unname(Map(kernel_parameters, kernel$terms, each))
-  ))
+  each <- function(values) if (inherits(kernel, "kd_tensor")) as.list(values) else list(values)
+  free <- which(free_weights(kernel) %||% FALSE)
+  paths <- paste0(path, "terms[[", seq_along(kernel$terms), "]]$")
+  Reduce(
+    function(a, b) Map(c, a, b),
+    Map(kernel_parameters, kernel$terms, each(widths), each(gaps), paths),
+    variances(kernel$weights[free], paste0(path, "weights[", free, "]"))
+  )
 }
 
 # The kernel with these values, in the order of kernel_parameters().
 set_parameters <- function(kernel, values) {
-  used <- new.env()
+  used <- new.env(hash = FALSE)
   used$count <- 0
   take <- function(old) {
+    old[] <- values[used$count + seq_along(old)]
     used$count <- used$count + length(old)
-    replace(old, seq_along(old), values[used$count - length(old) + seq_along(old)])
+    old
   }
   visit <- function(kernel) {
-    for (name in intersect(c("variance", "lengthscale"), names(kernel))) {
-      kernel[[name]] <- take(kernel[[name]])
+    if (is_composite(kernel)) {
+      free <- free_weights(kernel)
+      if (any(free)) kernel$weights[free] <- take(kernel$weights[free])
+      kernel$terms <- lapply(kernel$terms, visit)
+    } else {
+      for (name in c("variance", "lengthscale")) {
+        if (!is.null(kernel[[name]])) kernel[[name]] <- take(kernel[[name]])
+      }
     }
-    free <- free_weights(kernel)
-    if (any(free)) kernel$weights[free] <- take(kernel$weights[free])
-    if (is_composite(kernel)) kernel$terms <- lapply(kernel$terms, visit)
     kernel
   }
   visit(kernel)
 }
 
-# The derivatives of sum(weights * K) in the logarithms of those parameters.
-parameter_gradient <- function(kernel, x, weights) {
-  if (!is_composite(kernel)) {
-    scales <- if (!is.null(kernel[["lengthscale"]])) {
-      cpp_scale_gradient(engine_kernel(kernel, x)$spec, x, weights, engine_settings())
-    }
-    return(c(
-      if (has_variance(kernel)) sum(weights * gram(kernel, x)),
-      if (length(kernel[["lengthscale"]]) == 1) sum(scales) else scales
-    ))
+# The kernel with a size of 1 on the points, to which all summands add the same.
+balance_kernel <- function(kernel, x) {
+  size <- function(kernel) {
+    size <- max(abs(gram(kernel, x)))
+    if (size > 0) size else 1
   }
-  points <- lapply(seq_along(kernel$terms), function(k) {
-    if (inherits(kernel, "kd_tensor")) x[, k, drop = FALSE] else x
-  })
-  grams <- Map(gram, kernel$terms, points)
-  shares <- lapply(seq_along(grams), function(k) {
-    if (inherits(kernel, "kd_sum")) weights * kernel$weights[k] else Reduce(`*`, grams[-k], weights)
-  })
-  free <- which(free_weights(kernel) %||% FALSE)
-  c(
-    vapply(free, function(k) sum(shares[[k]] * grams[[k]]), 1),
-    unlist(Map(parameter_gradient, kernel$terms, points, shares), use.names = FALSE)
-  )
+  if (is_composite(kernel)) {
+    columns <- if (inherits(kernel, "kd_tensor")) lapply(asplit(x, 2), matrix) else list(x)
+    kernel$terms <- Map(balance_kernel, kernel$terms, columns)
+    free <- free_weights(kernel)
+    for (k in seq_along(free)) {
+      if (free[k]) {
+        kernel$weights[k] <- 1 / size(kernel$terms[[k]])
+      } else {
+        kernel$terms[[k]] <- rescale_kernel(kernel$terms[[k]], 1 / kernel$weights[k])
+      }
+    }
+  }
+  if (has_variance(kernel)) rescale_kernel(kernel, 1 / size(kernel)) else kernel
 }
 
 # factor * kernel, in the kernel's own parameters.

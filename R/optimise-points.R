@@ -2,7 +2,8 @@
 # of points that returns a list with its `value` and `gradient`. An optimiser
 # returns the best `x` with its `value`, whether it `converged`, and the number
 # of `evaluations`. `control` holds the `iterations` and the `tolerance`, which
-# is the fall of the objective in one iteration at which to stop.
+# is the fall of the objective in one iteration at which to stop. In a box, an
+# objective can also end the search at its best point so far, by returning `done`.
 
 minimise_points <- function(objective, x, domain, control) {
   minimise <- if (is.null(domain$retract)) minimise_in_box else minimise_by_majorants
@@ -24,6 +25,8 @@ minimise_in_box <- function(objective, x, domain, control) {
       }
       # optim() cannot take a pole, but it backs away from a high plateau.
       if (!usable) state$last <- list(value = plateau(state$best$value), gradient = 0 * x)
+      # optim() stops where the gradient is 0.
+      if (isTRUE(state$last$done)) state$last$gradient <- 0 * x
     }
     state$last
   }

@@ -54,14 +54,18 @@ new_dense <- function(lower, rows) {
 
 # NULL if the matrix may be too ill-conditioned to do without pivoting.
 plain_cholesky <- function(covariance, floor) {
-  lower <- cpp_cholesky(covariance, max(floor, 1e-11), engine_settings("Factorising"))
+  lower <- cpp_cholesky(covariance, max(floor, 1 / condition_limit), engine_settings("Factorising"))
   if (is.null(lower)) {
     return(NULL)
   }
-  # Large pivots can hide a tiny eigenvalue, which an irregular vector finds.
-  probe <- sqrt(diag(covariance)) * sign(sinpi(sqrt(2) * seq_len(nrow(lower))^2))
-  if (mean(forwardsolve(lower, probe)^2) < 1e11) new_dense(lower, seq_len(nrow(lower)))
+  probe <- sqrt(diag(covariance)) * probe_signs(nrow(lower))
+  if (mean(forwardsolve(lower, probe)^2) < condition_limit) new_dense(lower, seq_len(nrow(lower)))
 }
+
+condition_limit <- 1e11
+
+# Large pivots can hide a tiny eigenvalue, which an irregular vector finds.
+probe_signs <- function(n) sign(sinpi(sqrt(2) * seq_len(n)^2))
 
 # NULL if the matrix is indefinite.
 pivoted_cholesky <- function(covariance, floor) {

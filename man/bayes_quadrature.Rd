@@ -11,7 +11,7 @@ bayes_quadrature(
   measure,
   trend = ~1,
   moments = ~1,
-  noise = 0,
+  noise = NULL,
   mean = 0
 )
 }
@@ -33,8 +33,9 @@ universal kriging. In one dimension, \code{x} names the coordinate too.}
 \item{moments}{A one-sided formula for the functions \eqn{r_k}: \code{~1} for the
 plain integral, and \code{~x1} for that and the integral of \eqn{x_1 f}.}
 
-\item{noise}{The variance of \eqn{\epsilon}: a number, a numeric vector with
-one for each point, or a covariance matrix.}
+\item{noise}{The variance of \eqn{\epsilon}, or nugget: a number, a numeric
+vector with one for each point, or a covariance matrix. \code{NULL} is the noise
+that \code{kernel} has from \code{\link[=fit_kernel]{fit_kernel()}}, or else 0.}
 
 \item{mean}{A number: a known mean, which is added to the trend. Use it with
 \code{trend = ~0}.}

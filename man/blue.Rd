@@ -5,9 +5,9 @@
 \alias{olse}
 \title{Best linear unbiased and least-squares estimation}
 \usage{
-blue(x, y = NULL, kernel, trend = ~1, noise = 0, derivative = NULL)
+blue(x, y = NULL, kernel, trend = ~1, noise = NULL, derivative = NULL)
 
-olse(x, y = NULL, kernel, trend = ~1, noise = 0, derivative = NULL)
+olse(x, y = NULL, kernel, trend = ~1, noise = NULL, derivative = NULL)
 }
 \arguments{
 \item{x}{Points: the rows of a matrix or data frame, a numeric vector of
@@ -22,8 +22,9 @@ weights and variances alone.}
 simple kriging with mean 0, \code{~1} for ordinary kriging, and others for
 universal kriging. In one dimension, \code{x} names the coordinate too.}
 
-\item{noise}{The variance of \eqn{\epsilon}: a number, a numeric vector with
-one for each point, or a covariance matrix.}
+\item{noise}{The variance of \eqn{\epsilon}, or nugget: a number, a numeric
+vector with one for each point, or a covariance matrix. \code{NULL} is the noise
+that \code{kernel} has from \code{\link[=fit_kernel]{fit_kernel()}}, or else 0.}
 
 \item{derivative}{\code{NULL}, or whole numbers shaped like \code{x}: the order of the
 derivative in each coordinate. A single row serves for every point.}

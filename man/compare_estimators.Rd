@@ -18,7 +18,8 @@ olse_efficiency(x, kernel)
 \method{plot}{kd_variances}(x, ...)
 }
 \arguments{
-\item{kernel}{A kernel (\code{kd_kernel}) that is positive definite.}
+\item{kernel}{A kernel (\code{kd_kernel}) that is positive definite. The field is
+observed exactly, even if the kernel was fitted with noise.}
 
 \item{measure}{A probability measure (\code{kd_measure}) on a bounded interval.}
 

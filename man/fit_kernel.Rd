@@ -5,7 +5,7 @@
 \alias{logLik.kd_kernel}
 \title{Fit a kernel by maximum likelihood}
 \usage{
-fit_kernel(x, y, kernel, trend = ~1, noise = 0, method = "reml")
+fit_kernel(x, y, kernel, trend = ~1, noise = NULL, method = "reml")
 
 \method{logLik}{kd_kernel}(object, ...)
 }
@@ -31,9 +31,8 @@ estimate a constant variance.}
 \item{...}{Unused.}
 }
 \value{
-The kernel (\code{kd_kernel}) with fitted parameters. An estimated noise
-variance is not part of it: it is \verb{$noise}, to be passed on as \code{noise}.
-\code{logLik()} gives the maximum.
+The kernel (\code{kd_kernel}) with fitted parameters. A constant noise
+variance is its \verb{$noise}. \code{logLik()} gives the maximum.
 }
 \description{
 Estimates the kernel's variances and lengthscales, and optionally the noise,
@@ -46,15 +45,52 @@ trend terms. Check the result with \code{summary()} or \code{\link[=leave_one_ou
 \details{
 The kernel keeps its shape: give it a lengthscale for each coordinate to have
 one fitted for each. Smoothness and exponents stay fixed, and a kernel without
-a variance gets a factor. Bounded L-BFGS runs with analytic gradients, from
-the given lengthscales and from two others that suit the data. Lengthscales
-stay between 1e-4 and 1000 times the range of the points, and where the
-covariance is numerically definite. An iteration costs \eqn{O(n^3 + n^2 d)}.
+a variance gets a factor.
 }
+\section{The search}{
+
+A likelihood often has several peaks. The search scores the given kernel and
+many others, whose lengthscales run from the spacing of the points to four
+times their range, with little and much noise. It climbs from the best of them
+by L-BFGS, and again after moving one parameter at a time. No search is sure
+to find the highest peak, but this one needs no good first guess and draws no
+random numbers. A step costs \eqn{O(n^3 + n^2 d)}.
+
+A lengthscale stays below 1000 times the range of the points, and above 1e-4
+times the range or a tenth of their spacing, whichever is less. The
+covariance stays numerically definite.
+}
+
+\section{Warnings}{
+
+These endings give a warning of class \code{kerdesign_warning_boundary}.
+\itemize{
+\item White noise: the correlations add less than 1 to the log-likelihood, so
+predictions are little more than the trend.
+\item A lengthscale is on a bound, or fits no better than the bound. Its value is
+then no estimate. At the upper bound predictions are usually still good: the
+input has little effect, or the response drifts without a range.
+\item The noise is not estimated, and longer lengthscales would fit better but
+make the covariance singular to rounding error.
+}
+
+A noise or a summand's variance of nearly 0 is an answer, and gives no warning.
+}
+
+\section{Noise}{
+
+The result remembers its noise, whether estimated or given. \code{\link[=blue]{blue()}}, \code{\link[=olse]{olse()}},
+\code{\link[=bayes_quadrature]{bayes_quadrature()}} and \code{\link[=imspe]{imspe()}} use it unless you give \code{noise}, and
+\code{fit_kernel()} holds it fixed. A noise for each point serves only the same
+points. Sums, products and multiples of a fitted kernel keep its noise
+unchanged. The noise is no part of the kernel's values, so \code{\link[=kernel_matrix]{kernel_matrix()}},
+energies and designs do not see it.
+}
+
 \examples{
 kernel <- fit_kernel(cars["speed"], cars$dist, kernel_matern(), noise = NA)
 kernel
-plot(blue(cars["speed"], cars$dist, kernel, noise = kernel$noise))
+plot(blue(cars["speed"], cars$dist, kernel))
 }
 \references{
 Dette, H., Pepelyshev, A. and Zhigljavsky, A. (2023). Prediction

@@ -4,7 +4,7 @@
 \alias{imspe}
 \title{Integrated mean squared prediction error}
 \usage{
-imspe(x, kernel, measure, trend = ~1)
+imspe(x, kernel, measure, trend = ~1, noise = NULL)
 }
 \arguments{
 \item{x}{Points: the rows of a matrix or data frame, a numeric vector of
@@ -18,6 +18,10 @@ mass 1.}
 \item{trend}{A one-sided formula in the names of the coordinates: \code{~0} for
 simple kriging with mean 0, \code{~1} for ordinary kriging, and others for
 universal kriging. In one dimension, \code{x} names the coordinate too.}
+
+\item{noise}{The variance of \eqn{\epsilon}, or nugget: a number, a numeric
+vector with one for each point, or a covariance matrix. \code{NULL} is the noise
+that \code{kernel} has from \code{\link[=fit_kernel]{fit_kernel()}}, or else 0.}
 }
 \value{
 A number, whose attribute \code{bounds} holds the two bounds. The upper

@@ -3,6 +3,7 @@
 
 #include "bind_eigen.h"
 #include "estimation/cholesky.h"
+#include "estimation/likelihood.h"
 #include "estimation/nonnegative_qp.h"
 #include "estimation/scale_gradient.h"
 #include "estimation/state_space.h"
@@ -15,6 +16,23 @@ namespace {
 const double* numbers(const Rcpp::List& list, const char* name) {
   if (!list.containsElementNamed(name)) return nullptr;
   return REAL(list[name]);
+}
+
+// A leaf that has an element `stretched` has its rates fitted.
+// NOLINTNEXTLINE(misc-no-recursion)
+KernelTree as_tree(const Rcpp::List& spec, const Session& session) {
+  KernelTree tree{session.kernel(spec), {}, false, {0, 0}};
+  if (spec.containsElementNamed("terms")) {
+    tree.product = Rcpp::as<std::string>(spec["family"]) == "product";
+    const Rcpp::List terms = spec["terms"];
+    for (R_xlen_t k = 0; k < terms.size(); ++k) {
+      tree.terms.push_back(as_tree(terms[k], session));
+    }
+  } else if (spec.containsElementNamed("stretched")) {
+    const Index first = Rcpp::as<int>(spec["x_column"]);
+    tree.stretched = {first, first + Rf_xlength(spec["rates"])};
+  }
+  return tree;
 }
 
 }  // namespace
@@ -98,14 +116,36 @@ Rcpp::NumericMatrix cpp_precision(const Rcpp::NumericMatrix& lower,
   return result;
 }
 
+// The fields of a Likelihood, or NULL. `noise` is a vector or a matrix. With
+// `slopes`, the `gradient` is that of scale_gradient(), and then the noise's.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_scale_gradient(const Rcpp::List& spec,
-                                       const Rcpp::NumericMatrix& x,
-                                       const Rcpp::NumericMatrix& weights,
-                                       const Rcpp::List& settings) {
+SEXP cpp_likelihood(const Rcpp::List& spec, const Rcpp::NumericMatrix& x,
+                    const Rcpp::NumericVector& noise,
+                    const Rcpp::NumericMatrix& columns, bool restricted,
+                    bool profiled, double limit, double stiffness, bool slopes,
+                    const Rcpp::List& settings) {
+  const int size = slopes ? x.nrow() : 0;
+  Rcpp::NumericMatrix weights = Rcpp::no_init(size, size);
   Session session(settings);
-  return scale_gradient(*session.kernel(spec), as_points(x), weights.begin(),
-                        session.engine.team);
+  const KernelTree tree = as_tree(spec, session);
+  const Points points = as_points(x);
+  const auto result = likelihood(
+      {*tree.kernel, points, noise.begin(), noise.size() > x.nrow(),
+       columns.begin(), columns.ncol() - 2, restricted, profiled},
+      {limit, stiffness}, slopes ? weights.begin() : nullptr, session.engine);
+  if (!result) return R_NilValue;
+  std::vector<double> gradient;
+  if (slopes) {
+    scale_gradient(tree, points, weights.begin(), result->kernel_slope,
+                   gradient, session.engine.team);
+    gradient.push_back(result->noise_slope);
+  }
+  return Rcpp::List::create(
+      Rcpp::Named("loglik") = result->loglik,
+      Rcpp::Named("value") = result->loglik - result->penalty,
+      Rcpp::Named("scale") = result->scale,
+      Rcpp::Named("condition") = result->condition,
+      Rcpp::Named("gradient") = gradient);
 }
 
 // `task` is "whiten", "transposed" or "smooth". The `diagonal` is the filter's

@@ -1,6 +1,7 @@
 #include "estimation/cholesky.h"
 
 #include <cmath>
+#include <utility>
 
 namespace kerdesign {
 
@@ -40,6 +41,11 @@ std::vector<double> Triangle::solve(std::vector<double> values) const {
     for (Index j = 0; j < i; ++j) rest -= row[j * kGroup] * values[j];
     values[i] = rest / rows_(i, i);
   }
+  return solve_transposed(std::move(values));
+}
+
+std::vector<double> Triangle::solve_transposed(
+    std::vector<double> values) const {
   for (Index i = n_ - 1; i >= 0; --i) {
     const double* row = rows_.at(i);
     const double solved = values[i] /= rows_(i, i);

@@ -29,6 +29,11 @@ class Triangle {
   // The x for which L L' x = values.
   std::vector<double> solve(std::vector<double> values) const;
 
+  // The x for which L' x = values.
+  std::vector<double> solve_transposed(std::vector<double> values) const;
+
+  double pivot(Index i) const { return rows_(i, i); }
+
   // Row i, up to the diagonal.
   std::vector<double> row(Index i) const;
 

@@ -1,18 +1,29 @@
-// How a weighted sum of a stationary kernel changes with its lengthscales.
+// How a weighted sum of a kernel's matrix changes with the kernel's scales.
 #ifndef KERDESIGN_ESTIMATION_SCALE_GRADIENT_H_
 #define KERDESIGN_ESTIMATION_SCALE_GRADIENT_H_
 
 #include <vector>
 
+#include "engine/engine.h"
 #include "engine/kernel.h"
-#include "engine/team.h"
 
 namespace kerdesign {
 
-// The derivatives of sum_ab weights[a, b] K(x_a, x_b) in the logarithm of each
-// coordinate's lengthscale, for a symmetric matrix of weights.
-std::vector<double> scale_gradient(const Kernel& kernel, const Points& x,
-                                   const double* weights, Team& team);
+// A kernel with the `terms` that it is the sum or the product of.
+struct KernelTree {
+  KernelPointer kernel;
+  std::vector<KernelTree> terms;
+  bool product;
+  // The coordinates that a stationary leaf has lengthscales to fit for.
+  Range stretched;
+};
+
+// `total` is sum(weights * K), for symmetric n x n weights. Appends, for each
+// leaf, its derivative in the logarithm of the leaf's scale, and then those in
+// the logarithms of the rates of its stretched coordinates.
+void scale_gradient(const KernelTree& tree, const Points& x,
+                    const double* weights, double total,
+                    std::vector<double>& gradient, Team& team);
 
 }  // namespace kerdesign
 

@@ -96,7 +96,7 @@ test_that("kriging agrees with DiceKriging, and fit_kernel() does as well on the
     expect_close(ours$se, expected$sd, 1e-10)
 
     peer <- DiceKriging::km(~1, data.frame(x), y, type, control = list(trace = FALSE))
-    fitted <- fit_kernel(x, y, kernels[[type]], method = "ml")
+    expect_warning(fitted <- fit_kernel(x, y, kernels[[type]], method = "ml"), "Tu.*upper bound")
     expect_gt(logLik(fitted), peer@logLik)
     expect_close(
       logLik(fitted), DiceKriging::logLikFun(unname(fitted$lengthscale), peer), 1e-4

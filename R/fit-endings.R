@@ -1,0 +1,71 @@
+# Warns where fit_kernel() ends on a value that is no estimate.
+
+# `best` is the result of maximise_likelihood(), and `model` holds its noise.
+warn_of_ending <- function(best, space, evaluate, model, restricted) {
+  estimated <- any(space$noise)
+  if ((estimated || any(space$scales & !space$relative)) &&
+        best$loglik < white_loglik(best$kernel, model, restricted) + 1) {
+    return(warn(c(
+      "The fit ends on white noise: no {.field {c(space$name[space$scales], 'variance')[1]}}
+       explains {.arg y} clearly better than independent errors do.",
+      i = "Predictions will be little more than the trend. The points may be too few or too far
+           apart, or {.arg y} may not depend on {.arg x}."
+    ), "boundary"))
+  }
+  ends <- vapply(seq_along(best$logs), bound_reached, "", best, space, evaluate)
+  long <- space$name[ends == "upper"]
+  short <- space$name[ends == "lower"]
+  wall <- !estimated && best$excess > -0.05 && any(space$scales)
+  lines <- c(
+    if (length(long) > 0) {
+      c("{.field {long}} ran to the upper bound of the search.",
+        i = "Either such an input has little effect, or {.arg y} drifts along it, which
+             {.arg trend} can model. Predictions may be good, but the value is no estimate.")
+    },
+    if (length(short) > 0) {
+      c("{.field {short}} ran to the lower bound of the search.",
+        i = "Responses at different values of such an input are taken as independent.
+             If {.arg y} is noisy, try {.code noise = NA}.")
+    },
+    if (wall) {
+      c("{.field {setdiff(space$name[space$scales], long)}} stopped at the bound where the
+         covariance becomes singular to rounding error.",
+        i = "{.arg y} is very smooth, or some points nearly coincide. Try {.code noise = NA},
+             or a rougher kernel.")
+    }
+  )
+  if (length(lines) > 0) warn(lines, "boundary")
+}
+
+# "lower", "upper" or "", for parameter j. The likelihood levels off towards a
+# bound, so the optimiser may stop short of one that is as good. A parameter
+# for which both are as good has no effect on the fit.
+bound_reached <- function(j, best, space, evaluate) {
+  at <- best$logs[j]
+  if (!space$scales[j] || space$relative[j] || (at > space$low[j] && at < space$high[j])) {
+    return("")
+  }
+  bounds <- c(lower = space$lower[j], upper = space$upper[j])
+  reached <- vapply(bounds, function(bound) {
+    abs(at - bound) < log(2) ||
+      isTRUE(evaluate(replace(best$logs, j, bound), FALSE, 0)$loglik > best$loglik - 1e-3)
+  }, TRUE)
+  if (sum(reached) == 1) names(bounds)[reached] else ""
+}
+
+# The log-likelihood of independent errors, whose variances are a multiple of the fitted ones.
+white_loglik <- function(kernel, model, restricted) {
+  variances <- paired(kernel, model$x) + noise_variances(model$noise)
+  if (any(variances <= 0)) {
+    return(-Inf)
+  }
+  whitened <- model$trend / sqrt(variances)
+  residuals <- model$y / sqrt(variances)
+  if (ncol(whitened) > 0) residuals <- qr.resid(qr(whitened, tol = 0), residuals)
+  count <- length(residuals) - restricted * ncol(whitened)
+  system <- list(
+    rows = seq_along(residuals), root = inverse_root(whitened),
+    factor = list(log_determinant = sum(log(variances)))
+  )
+  log_likelihood(system, count, restricted) - count * log(sum(residuals^2) / count) / 2
+}

@@ -1,0 +1,220 @@
+#include "estimation/likelihood.h"
+
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "estimation/cholesky.h"
+
+namespace kerdesign {
+
+namespace {
+
+using Vector = std::vector<double>;
+
+constexpr double kLeastPivot = 1e-14;
+constexpr double kLogTwoPi = 1.8378770664093453;
+
+double dot(const Vector& a, const Vector& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+// Scales to length 1, and returns the squared length from before.
+double normalise(Vector& values) {
+  const double squares = dot(values, values);
+  const double factor = 1 / std::sqrt(squares);
+  for (double& value : values) value *= factor;
+  return squares;
+}
+
+// Writes the lower triangle of the covariance, and returns its diagonal.
+Vector fill_covariance(const LinearModel& model, Points& rows, Team& team) {
+  const Index n = model.x.size();
+  Vector variances(n);
+  team.run(count_blocks(n, kGroup), [&](Index k) {
+    const Range group = nth_block(k, n, kGroup);
+    for (Index t = 0; t < count_blocks(group.end, kTile); ++t) {
+      const Range tile = nth_block(t, group.end);
+      model.kernel.block({model.x, tile}, {model.x, group},
+                         rows.at(group.begin, tile.begin), kGroup);
+    }
+    for (Index j = 0; j < group.end; ++j) {
+      double* column = rows.at(group.begin, j);
+      std::fill(column + group.size(), column + kGroup, 0.0);
+      for (Index i = 0; model.correlated && i < group.size(); ++i) {
+        column[i] += model.noise[j * n + group.begin + i];
+      }
+    }
+    for (Index i = group.begin; i < group.end; ++i) {
+      if (!model.correlated) rows(i, i) += model.noise[i];
+      variances[i] = rows(i, i);
+    }
+  });
+  return variances;
+}
+
+void whiten(const Triangle& factor, std::vector<Vector>& columns,
+            Engine& engine) {
+  const Index n = factor.size();
+  engine.team.run(count_blocks(length(columns), kGroup), [&](Index k) {
+    const Range part = nth_block(k, length(columns), kGroup);
+    Points group(kGroup, padded(n));
+    for (Index j = 0; j < part.size(); ++j) {
+      for (Index i = 0; i < n; ++i) group(j, i) = columns[part.begin + j][i];
+    }
+    factor.solve_group(group.at(0), engine.arrays);
+    for (Index j = 0; j < part.size(); ++j) {
+      for (Index i = 0; i < n; ++i) columns[part.begin + j][i] = group(j, i);
+    }
+  });
+}
+
+// Gram-Schmidt, twice over for accuracy. Returns the squared length of what
+// each column adds to those before it.
+Vector orthonormalise(std::vector<Vector>& columns, Team& team) {
+  Vector squares;
+  for (Index j = 0; j < length(columns); ++j) {
+    team.poll();
+    for (Index k = 0; k < 2 * j; ++k) {
+      const Vector& earlier = columns[k % j];
+      const double share = dot(earlier, columns[j]);
+      for (Index i = 0; i < length(earlier); ++i) {
+        columns[j][i] -= share * earlier[i];
+      }
+    }
+    squares.push_back(normalise(columns[j]));
+  }
+  return squares;
+}
+
+// The derivative of `value` in the covariance is the diagonal matrix of
+// `diagonal`, less pull pull'.
+struct Condition {
+  double value;
+  Vector pull;
+  Vector diagonal;
+};
+
+Condition condition_of(const Triangle& factor, const Vector& variances,
+                       const Vector& probe, Vector whitened, double limit) {
+  const Index n = factor.size();
+  const double squares = normalise(whitened);
+  double most = squares / static_cast<double>(n);
+  Index worst = -1;
+  for (Index i = 0; i < n; ++i) {
+    const double ratio = variances[i] / (factor.pivot(i) * factor.pivot(i));
+    if (ratio > most) {
+      most = ratio;
+      worst = i;
+    }
+  }
+  Condition condition{std::log(most), Vector(n), Vector(n)};
+  if (condition.value <= limit) return condition;
+  if (worst >= 0) {
+    condition.pull[worst] = 1;
+    condition.pull = factor.solve_transposed(condition.pull);
+    condition.diagonal[worst] = 1 / variances[worst];
+    return condition;
+  }
+  condition.pull = factor.solve_transposed(whitened);
+  for (Index i = 0; i < n; ++i) {
+    condition.diagonal[i] =
+        condition.pull[i] * probe[i] / (variances[i] * std::sqrt(squares));
+  }
+  return condition;
+}
+
+// weights = the sum of shares[k] pulls[k] pulls[k]', less half the precision.
+void fill_weights(const Triangle& factor, const std::vector<Vector>& pulls,
+                  const Vector& shares, double* weights, Engine& engine) {
+  const Index n = factor.size();
+  factor.precision(weights, engine);
+  engine.team.run(count_blocks(n, kGroup), [&](Index block) {
+    const Range part = nth_block(block, n, kGroup);
+    for (Index j = part.begin; j < part.end; ++j) {
+      double* column = weights + j * n;
+      for (Index k = 0; k < length(pulls); ++k) {
+        const double old = k == 0 ? -0.5 : 1;
+        const double share = shares[k] * pulls[k][j];
+        const double* pull = pulls[k].data();
+        for (Index i = 0; i < n; ++i) {
+          column[i] = old * column[i] + share * pull[i];
+        }
+      }
+    }
+  });
+}
+
+double noise_slope(const LinearModel& model, const double* weights) {
+  const Index n = model.x.size();
+  if (model.correlated) {
+    return std::inner_product(weights, weights + n * n, model.noise, 0.0);
+  }
+  double slope = 0;
+  for (Index i = 0; i < n; ++i) slope += weights[i * (n + 1)] * model.noise[i];
+  return slope;
+}
+
+}  // namespace
+
+std::optional<Likelihood> likelihood(const LinearModel& model,
+                                     ConditionPenalty penalty, double* weights,
+                                     Engine& engine) {
+  const Index n = model.x.size();
+  Vector variances;
+  Triangle factor(
+      n,
+      [&](Points& rows) {
+        variances = fill_covariance(model, rows, engine.team);
+      },
+      engine.team);
+  if (!factor.factorise(kLeastPivot, engine)) return std::nullopt;
+
+  std::vector<Vector> columns;
+  for (Index j = 0; j < model.terms + 2; ++j) {
+    columns.emplace_back(model.columns + j * n, model.columns + (j + 1) * n);
+  }
+  for (Index i = 0; i < n; ++i) columns.back()[i] *= std::sqrt(variances[i]);
+  const Vector probe = columns.back();
+  whiten(factor, columns, engine);
+  const Condition condition =
+      condition_of(factor, variances, probe, columns.back(), penalty.limit);
+  columns.pop_back();
+  const Vector squares = orthonormalise(columns, engine.team);
+
+  const Index spent = model.restricted ? model.terms : 0;
+  const auto count = static_cast<double>(n - spent);
+  const double scale = model.profiled ? squares.back() / count : 1;
+  const double misfit = squares.back() / scale;
+  double deviance = count * (kLogTwoPi + std::log(scale)) + misfit;
+  for (Index i = 0; i < n; ++i) deviance += 2 * std::log(factor.pivot(i));
+  for (Index j = 0; j < spent; ++j) deviance += std::log(squares[j]);
+  if (!std::isfinite(deviance + condition.value)) return std::nullopt;
+  const double excess = std::max(condition.value - penalty.limit, 0.0);
+  const double force = 2 * penalty.stiffness * excess;
+  Likelihood result{-deviance / 2,      scale, condition.value,
+                    force * excess / 2, 0,     0};
+  if (weights == nullptr) return result;
+
+  std::vector<Vector> pulls{factor.solve_transposed(columns.back())};
+  Vector shares{misfit / 2};
+  for (Index j = 0; j < spent; ++j) {
+    engine.team.poll();
+    pulls.push_back(factor.solve_transposed(columns[j]));
+    shares.push_back(0.5);
+  }
+  if (force > 0) {
+    pulls.push_back(condition.pull);
+    shares.push_back(force);
+  }
+  fill_weights(factor, pulls, shares, weights, engine);
+  for (Index i = 0; i < n; ++i) {
+    weights[i * (n + 1)] -= force * condition.diagonal[i];
+  }
+  // The two slopes add up to that of a factor on the whole covariance.
+  result.noise_slope = noise_slope(model, weights);
+  result.kernel_slope = (misfit - count) / 2 - result.noise_slope;
+  return result;
+}
+
+}  // namespace kerdesign
