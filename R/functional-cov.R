@@ -10,12 +10,24 @@
 #' their sums and products) with features \eqn{f}, a functional \eqn{g} is estimable
 #' if \eqn{c = g(f)} lies in the range of \eqn{M = \sum_i w_i f_i f_i^\top}, and
 #' then \eqn{D = c^\top M^- c}. The design may be singular. The cost is
-#' \eqn{O(nm^2)} for \eqn{m} features.
+#' \eqn{O(nm^2)} for \eqn{m} features. For polynomials the result does not depend on
+#' the origin or the units, so years and seconds can be used as they are. The same
+#' holds for features that are powers of the coordinates. Other features give a
+#' warning if rounding error blurs their rank.
 #'
-#' Any other kernel is taken to be strictly positive definite, so that no estimate
-#' can borrow from neighbours. A functional must then have a density \eqn{l} with
-#' respect to the design \eqn{\xi}, and \eqn{D = \int l \, l^\top d\xi}. In
-#' particular, a finite design estimates only values at its own points.
+#' Under a strictly positive definite kernel no estimate can borrow from neighbours.
+#' A functional must then have a density \eqn{l} with respect to the design
+#' \eqn{\xi}, and \eqn{D = \int l \, l^\top d\xi} must be finite. In particular, a
+#' finite design estimates only values at its own points. Where the design's density
+#' falls to 0, the order of the pole decides; one within 0.5% of diverging counts as
+#' infinite.
+#'
+#' Between these lie kernels under which some points share their values, such as a
+#' [kernel_tensor()] with a constant or a polynomial, or a sum of those. Points are
+#' then treated exactly, and so are densities if the kernel just ignores some
+#' coordinates. Other densities give upper bounds, with a warning. A
+#' [kernel_custom()] counts as strictly positive definite, unless its matrix on the
+#' points is plainly singular.
 #'
 #' @param design A design (`kd_design`), a measure (`kd_measure`) that is not
 #'   negative, or points with equal weights. Weights are taken as given.
@@ -85,75 +97,17 @@ functional_estimates <- function(design, functionals, kernel) {
   if (any(nodes$weights < 0) || any(vapply(design$terms, has_derivatives, TRUE))) {
     abort("{.arg design} must not hold negative weights or derivatives.")
   }
-  result <- if (has_finite_rank(kernel)) {
+  blocks <- kernel_blocks(kernel, seq_len(ncol(nodes$x)), nodes$x)
+  result <- if (!has_fields(blocks)) {
     finite_estimates(design, functionals, kernel)
   } else if (!is.null(cells)) {
-    cell_estimates(nodes, cells, functionals, kernel)
+    flat <- field_measures(functionals, blocks)
+    nodes$x <- flatten_points(nodes$x, flat$idle)
+    cell_estimates(nodes, cells, flat$measures, kernel)
   } else {
-    density_estimates(design, functionals, kernel)
+    flat <- field_measures(c(list(design), functionals), blocks)$measures
+    density_estimates(flat[[1]], flat[-1], kernel, separates_points(blocks))
   }
   names(result$estimable) <- names(functionals)
   result
-}
-
-# The functionals of the features, with a column for each.
-feature_functionals <- function(functionals, kernel) {
-  estimate_columns(lapply(functionals, function(functional) {
-    estimate_sum(lapply(functional$terms, function(term) {
-      if (inherits(kernel, "kd_polynomial") && is_atoms(term)) {
-        atoms <- bind_atoms(list(term))
-        new_estimate(atoms$weights %*% polynomial_basis(kernel, atoms$x, atoms$derivative))
-      } else {
-        feature_means(kernel, term)
-      }
-    }))
-  }))
-}
-
-finite_estimates <- function(design, functionals, kernel) {
-  roots <- lapply(design$terms, function(term) {
-    if (is_atoms(term)) {
-      atoms <- bind_atoms(list(term))
-      return(list(root = sqrt(atoms$weights) * kernel_basis(kernel, atoms$x)))
-    }
-    moments <- term_integral(
-      term, function(x) row_products(kernel_basis(kernel, x), kernel_basis(kernel, x))
-    )
-    information <- matrix(moments$value, sqrt(length(moments$value)))
-    sizes <- sqrt(pmax(diag(information), 1e-300))
-    parts <- eigen(information / tcrossprod(sizes), symmetric = TRUE)
-    # Eigenvalues of rounding size would pass for information.
-    kept <- parts$values * (parts$values > 1e-13)
-    list(
-      root = scale_columns(sqrt(kept) * t(parts$vectors), sizes), method = moments$method,
-      error = max(estimate_error(moments) / tcrossprod(sizes)) / min(kept[kept > 0], Inf)
-    )
-  })
-  field <- function(name) lapply(roots, `[[`, name)
-  space <- row_space(do.call(rbind, field("root")), feature_functionals(functionals, kernel))
-  covariance <- crossprod(space$functionals)
-  error <- tcrossprod(sqrt(diag(covariance))) * sum(unlist(field("error")))
-  list(
-    covariance = new_estimate(covariance, c(error), unique(unlist(field("method")))),
-    estimable = space$estimable
-  )
-}
-
-# The `map` that turns the columns of `x` into an orthonormal basis of their span,
-# the `functionals` in that basis, and whether each is `estimable`: whether it
-# vanishes on the combinations of columns that are 0.
-row_space <- function(x, functionals) {
-  sizes <- sqrt(colSums(x^2))
-  sizes[sizes == 0] <- 1
-  decomposition <- qr(x, tol = 0)
-  parts <- svd(scale_columns(qr.R(decomposition), 1 / sizes), nu = 0)
-  kept <- parts$d > 1e-11 * max(parts$d)
-  basis <- parts$v[, kept, drop = FALSE]
-  scaled <- functionals / sizes
-  outside <- scaled - basis %*% crossprod(basis, scaled)
-  map <- scale_columns(basis / sizes, 1 / parts$d[kept])
-  list(
-    map = map, functionals = crossprod(map, functionals),
-    estimable = colSums(outside^2) <= 1e-14 * colSums(scaled^2)
-  )
 }

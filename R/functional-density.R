@@ -7,15 +7,15 @@
 split_measure <- function(measure, kernel) {
   discrete <- vapply(measure$terms, is_atoms, TRUE)
   atoms <- if (any(discrete)) merge_copies(bind_atoms(measure$terms[discrete]))
-  if (length(atoms$weights) > 0 && is.null(atoms$derivative)) {
+  # A conditional kernel is 0 at every point, and yet knows none.
+  conditional <- kernel_traits(kernel, term_dimension(measure$terms[[1]]))$conditional
+  if (length(atoms$weights) > 0 && is.null(atoms$derivative) && !conditional) {
     atoms <- take_nodes(atoms, paired(kernel, atoms$x) != 0)
   }
   terms <- Filter(function(term) term$weight != 0, measure$terms[!discrete])
   thin <- function(term) any(vapply(term$parts, inherits, TRUE, c("kd_atoms", "kd_sphere")))
-  list(
-    atoms = atoms, terms = terms,
-    regular = is.null(atoms$derivative) && !any(vapply(terms, thin, TRUE))
-  )
+  thin <- any(vapply(terms, thin, TRUE))
+  list(atoms = atoms, terms = terms, thin = thin, regular = is.null(atoms$derivative) && !thin)
 }
 
 terms_density <- function(terms, x) Reduce(`+`, lapply(terms, term_density, x), numeric(nrow(x)))
@@ -28,12 +28,11 @@ functional_densities <- function(parts, x) {
 # The functionals' atoms on the points `x`, as a matrix with a column for each, and
 # whether each functional is `covered` by them.
 atoms_on <- function(parts, x) {
-  snap <- function(points) round(scale_columns(points, 1 / pmax(apply(abs(x), 2, max), 1e-300)), 13)
   columns <- lapply(parts, function(part) {
     count <- length(part$atoms$weights)
-    # A point that is typed, and the same point from seq(), may differ by rounding.
     rows <- if (count > 0 && NROW(x) > 0) {
-      match_rows(snap(part$atoms$x), snap(x))
+      snapped <- snap_columns(rbind(part$atoms$x, x))
+      match_rows(take_rows(snapped, seq_len(count)), take_rows(snapped, -seq_len(count)))
     } else {
       rep(NA, count)
     }
@@ -49,38 +48,75 @@ atoms_on <- function(parts, x) {
   )
 }
 
-density_estimates <- function(design, functionals, kernel) {
+# The kernel is `separate` if each point has a value of its own.
+density_estimates <- function(design, functionals, kernel, separate) {
   parts <- lapply(functionals, split_measure, kernel)
   own <- split_measure(design, kernel)
   if (!own$regular) {
     abort("Under a kernel of infinite rank, {.arg design} must consist of points and a
            density.", "unsupported")
   }
-  atoms <- atoms_on(parts, own$atoms$x)
+  atoms <- if (separate) {
+    on <- atoms_on(parts, own$atoms$x)
+    c(on, list(covariance = crossprod(on$values / sqrt(own$atoms$weights %||% 1))))
+  } else {
+    shared_estimates(own$atoms, parts, kernel)
+  }
   r <- length(parts)
-  covariance <- new_estimate(crossprod(atoms$values / sqrt(own$atoms$weights %||% 1)))
+  covariance <- new_estimate(atoms$covariance)
   estimable <- atoms$covered
   for (k in which(estimable)) {
     for (term in parts[[k]]$terms) {
-      probes <- term_nodes(term, 1024, seed = 1)
-      estimable[k] <- estimable[k] &&
-        all(terms_density(own$terms, probes$x) > 0 | probes$weights == 0)
+      row <- density_row(term, k, parts, own$terms, kernel)
+      estimable[k] <- !is.null(row)
       if (!estimable[k]) break
-      # Row k of the covariance integrates l / p over functional k.
-      row <- term_integral(term, function(x) {
-        functional_densities(parts, x) / pmax(terms_density(own$terms, x), 1e-300)
-      })
-      # An integral that does not settle is an infinite variance.
-      estimable[k] <- estimate_error(row)[k] <= max(abs(row$value)) * if (is_line(term)) {
-        1e-4
-      } else {
-        0.2
-      }
       covariance <- estimate_sum(list(covariance, estimate_map(diag(r) %x% (seq_len(r) == k), row)))
     }
   }
   transposed <- estimate_rows(covariance, t(matrix(seq_len(r^2), r)))
   list(covariance = estimate_sum(list(covariance, transposed), c(0.5, 0.5)), estimable = estimable)
+}
+
+# Row k of the covariance integrates l / p over each term of functional k. NULL if
+# that is infinite.
+density_row <- function(term, k, parts, design, kernel) {
+  conditional <- kernel_traits(kernel, term_dimension(term))$conditional
+  ratios <- function(x, wanted = parts) {
+    densities <- functional_densities(wanted, x)
+    ratios <- ifelse(densities == 0, 0, densities / terms_density(design, x))
+    if (!conditional) ratios[paired(kernel, x) == 0, ] <- 0
+    ratios
+  }
+  # The density of a quantile function is a difference, which needs room.
+  pieces <- do.call(c, lapply(c(design, parts[[k]]$terms), `[[`, "parts"))
+  grain <- if (any(vapply(pieces, inherits, TRUE, "kd_quantile"))) 1e-8 else 0
+  found <- find_poles(term, function(x) ratios(x, parts[k])[, 1], grain)
+  if (found$strength >= 0.995) {
+    return(NULL)
+  }
+  finite <- function(x) {
+    values <- ratios(x)
+    replace(values, !is.finite(values), 0)
+  }
+  if (found$strength == 0) {
+    row <- term_integral(term, finite)
+    return(if (is.finite(row$error[k])) row)
+  }
+  row <- if (is_line(term)) {
+    poles <- unique(c(found$poles))
+    line_integrals(
+      term, function(x, i) finite(x)[cbind(seq_along(i), i)],
+      matrix(poles, length(parts), length(poles), byrow = TRUE)
+    )
+  } else {
+    replicated_estimate(estimate_columns(lapply(replicate_nodes(term), term_integral, finite)))
+  }
+  # The share of a pole's mass that lies closer to it than any node.
+  closest <- if (is_line(term)) 16 * found$grain else 4 / node_count()
+  unseen <- closest^(1 - found$strength)
+  row$error <- ifelse(is.finite(row$error), row$error, abs(row$value)) +
+    abs(row$value) * unseen / (1 - unseen)
+  row
 }
 
 # The candidates' Voronoi cells in the box `bounds`, by quadrature. For each
@@ -129,22 +165,29 @@ cell_estimates <- function(nodes, cells, functionals, kernel) {
 
 # The optimal design over cells and atoms. D is the sum of moments / weight, so the
 # A-optimum is explicit, and the D-optimum is its fixed point in the metric of D.
-cells_design <- function(x, functionals, kernel, criterion, control) {
-  parts <- lapply(functionals, split_measure, kernel)
+cells_design <- function(x, functionals, kernel, blocks, criterion, control) {
+  flat <- field_measures(functionals, blocks)
+  x <- flatten_points(x, flat$idle)
+  parts <- lapply(flat$measures, split_measure, kernel)
+  terms <- do.call(c, lapply(unname(parts), `[[`, "terms"))
+  counts <- vapply(parts, function(part) length(part$atoms$weights), 1)
+  if (length(terms) == 0 && any(counts > 0) && !separates_points(blocks)) {
+    return(shared_design(x, parts, kernel, criterion, control))
+  }
   atoms <- atoms_on(parts, x)
   check_estimable(
     atoms$covered, "No design on {.arg candidates} can estimate",
     "Under a kernel of infinite rank, a functional can hold values at candidates and a
      density, but no derivative."
   )
-  terms <- do.call(c, lapply(unname(parts), `[[`, "terms"))
   bounds <- if (length(terms) > 0) {
     do.call(rbind, check_bounded(new_measure(terms, functionals[[1]]$coordinates), "functionals"))
   }
   r <- length(parts)
   spread <- if (is.null(bounds)) matrix(0, nrow(x), r^2) else cell_moments(x, bounds, parts)$moments
   moments <- rbind(spread, row_products(atoms$values, atoms$values))
-  check_distinct_functionals(matrix(colSums(moments), r), names(functionals), criterion)
+  products <- matrix(colSums(moments), r)
+  check_distinct_functionals(products, names(functionals), criterion)
   metric <- diag(r)
   for (iteration in seq_len(control$iterations)) {
     weights <- prop.table(sqrt(pmax(drop(moments %*% c(metric)), 0)))

@@ -19,6 +19,9 @@
 #' \eqn{\sqrt{l^\top D^{-1} l}}, or to \eqn{\|l\|} for A, where \eqn{l} holds the
 #' functionals' densities.
 #'
+#' If the kernel lets points share their values (see [functional_cov()]), functionals
+#' that are values are estimated from all the candidates that tell about them.
+#'
 #' With `subspaces`, the response is instead confined to growing subspaces, spanned
 #' by the kernel at ever more of the candidates, as in procedure (2.7). The criterion
 #' then rises towards that of the whole space.
@@ -55,12 +58,15 @@ design_functionals <- function(functionals, kernel, candidates, criterion = "D",
   table <- as_table(candidates, "candidates")
   functionals <- as_functionals(functionals, table$coordinates, "candidates")
   kernel <- bind_kernel(kernel, table$coordinates)
+  x <- table$x
+  blocks <- kernel_blocks(kernel, seq_len(ncol(x)), rbind(x, typical_points(functionals)), x)
   result <- if (!is.null(subspaces)) {
-    subspace_designs(table$x, functionals, kernel, subspaces, criterion, control)
-  } else if (has_finite_rank(kernel)) {
-    features_design(table$x, functionals, list(kernel = kernel), criterion, control)
+    subspace_designs(x, functionals, kernel, subspaces, criterion, control)
+  } else if (has_fields(blocks)) {
+    cells_design(x, functionals, kernel, blocks, criterion, control)
   } else {
-    cells_design(table$x, functionals, kernel, criterion, control)
+    space <- list(kernel = kernel, span = blocks_span(blocks, x))
+    features_design(x, functionals, space, criterion, control)
   }
   efficiency <- min(result$efficiency, 1)
   if (efficiency < 1 - control$tolerance - 1e-12) {
@@ -71,57 +77,93 @@ design_functionals <- function(functionals, kernel, candidates, criterion = "D",
   new_allocation(
     table$x, result$weights, list(kernel = kernel, target = table_measure(table)), "functionals",
     if (criterion == "D") "det D" else "trace D",
-    criterion = covariance_size(result$covariance, criterion), efficiency = efficiency,
+    criterion = covariance_size(result, criterion), efficiency = efficiency,
     covariance = result$covariance, sensitivities = result$sensitivities, level = result$level,
     model = result$model, cells = result$cells, subspaces = result$subspaces
   )
 }
 
-covariance_size <- function(covariance, criterion) {
-  if (criterion == "D") det(covariance) else sum(diag(covariance))
+covariance_size <- function(result, criterion) {
+  if (criterion == "A") {
+    return(sum(diag(result$covariance)))
+  }
+  result$determinant %||% det(result$covariance)
 }
 
-# `products` holds inner products of the functionals.
-check_distinct_functionals <- function(products, labels, criterion) {
-  if (all(products == 0)) abort("{.arg functionals} are all zero for this kernel.")
+# `values` has a column for each functional.
+check_distinct_functionals <- function(values, labels, criterion) {
+  if (all(values == 0)) abort("{.arg functionals} are all zero for this kernel.")
   if (criterion == "D") {
-    check_independent(products, labels, "under this kernel, so det D is 0", "functionals")
+    values <- scale_columns(values, 1 / pmax(apply(abs(values), 2, max), 1e-300))
+    check_independent(values, labels, "under this kernel, so det D is 0", "functionals")
   }
 }
 
-# A space is a `kernel` of finite rank; or any kernel, with the points `x` that span
-# a subspace and the `lower` factor of their matrix.
+# A space is a `kernel` of finite rank, with its `span` unless it is of an earlier
+# release; or any kernel, with the points `x` that span a subspace and the `lower`
+# factor of their matrix.
 model_features <- function(space, at) {
-  if (is.null(space$lower)) {
-    return(kernel_basis(space$kernel, at))
+  if (!is.null(space$span)) {
+    span_basis(space$span, at)
+  } else if (is.null(space$lower)) {
+    kernel_basis(space$kernel, at)
+  } else {
+    t(forwardsolve(space$lower, gram(space$kernel, space$x, at)))
   }
-  t(forwardsolve(space$lower, gram(space$kernel, space$x, at)))
 }
 
 features_design <- function(x, functionals, space, criterion, control) {
-  features <- model_features(space, x)
-  wanted <- if (is.null(space$lower)) {
-    feature_functionals(functionals, space$kernel)
+  if (is.null(space$lower)) {
+    wanted <- span_functionals(functionals, space$span)
+    basis <- measured_basis(space$span, x)
   } else {
-    forwardsolve(space$lower, estimate_columns(lapply(functionals, function(functional) {
-      measure_potential(space$kernel, functional, space$x)
-    })))
+    potentials <- lapply(functionals, measure_potential, kernel = space$kernel, at = space$x)
+    wanted <- exact_functionals(forwardsolve(space$lower, estimate_columns(potentials)))
+    basis <- list(values = model_features(space, x), noise = 1e-12)
   }
-  # A sample of the rows gives as good a basis, if it has full rank.
-  sample <- unique(round(seq(1, nrow(x), length.out = max(1000, 20 * ncol(features)))))
-  basis <- row_space(take_rows(features, sample), wanted)
-  if (ncol(basis$map) < ncol(features) && length(sample) < nrow(x)) {
-    sample <- seq_len(nrow(x))
-    basis <- row_space(features, wanted)
-  }
-  check_estimable(
-    stats::setNames(basis$estimable, names(functionals)),
-    "No design on {.arg candidates} can estimate"
-  )
-  check_distinct_functionals(crossprod(basis$functionals), names(functionals), criterion)
-  result <- optimal_weights_on(features, basis, sample, criterion, control)
+  result <- basis_design(basis$values, wanted, basis$noise, names(functionals), criterion, control)
+  check_clear_rank(result$basis, space$span)
   result$model <- list(space = space, loadings = result$loadings)
   result
+}
+
+basis_design <- function(features, wanted, noise, labels, criterion, control) {
+  # A sample of the rows gives as good a basis, if it has full rank.
+  n <- nrow(features)
+  sample <- unique(round(seq(1, n, length.out = max(1000, 20 * ncol(features)))))
+  basis <- row_space(take_rows(features, sample), wanted, noise)
+  if ((ncol(basis$map) < ncol(features) || basis$weakest < 1e-6) && length(sample) < n) {
+    sample <- seq_len(n)
+    basis <- row_space(features, wanted, noise)
+  }
+  check_estimable(
+    stats::setNames(basis$estimable, labels), "No design on {.arg candidates} can estimate"
+  )
+  values <- wanted$value * (abs(wanted$value) > wanted$error + noise * wanted$size)
+  check_distinct_functionals(values, labels, criterion)
+  mixed <- if (criterion == "D") orthonormal_columns(wanted$value)
+  basis$functionals <- crossprod(basis$map, mixed$basis %||% wanted$value)
+  result <- optimal_weights_on(features, basis, sample, criterion, control)
+  if (criterion == "D") {
+    result$determinant <- exp(determinant(result$covariance)$modulus[1] + 2 * mixed$log_volume)
+    result$covariance <- crossprod(mixed$factor, result$covariance %*% mixed$factor)
+  }
+  c(result, list(basis = basis))
+}
+
+# The D-optimum depends only on the span of the functionals, which may be nearly
+# parallel, as the coefficients of a polynomial in years are. Returns `x` as an
+# orthonormal `basis` times a `factor`. Sorting the rows keeps the small ones accurate.
+orthonormal_columns <- function(x) {
+  sizes <- apply(abs(x), 2, max)
+  x <- scale_columns(x, 1 / sizes)
+  sorted <- order(-apply(abs(x), 1, max))
+  parts <- qr(take_rows(x, sorted), LAPACK = TRUE)
+  list(
+    basis = take_rows(qr.Q(parts), order(sorted)),
+    factor = scale_columns(qr.R(parts)[, order(parts$pivot), drop = FALSE], sizes),
+    log_volume = sum(log(abs(diag(qr.R(parts)))) + log(sizes))
+  )
 }
 
 subspace_designs <- function(x, functionals, kernel, ranks, criterion, control) {
@@ -146,7 +188,7 @@ subspace_designs <- function(x, functionals, kernel, ranks, criterion, control) 
   result <- results[[length(results)]]
   result$subspaces <- data.frame(
     dimension = ranks,
-    criterion = vapply(results, function(result) covariance_size(result$covariance, criterion), 1),
+    criterion = vapply(results, covariance_size, 1, criterion),
     efficiency = vapply(results, `[[`, 1, "efficiency")
   )
   result

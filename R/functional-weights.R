@@ -184,11 +184,16 @@ optimal_weights_on <- function(features, basis, sample, criterion, control) {
 # the interior design certifies allows it.
 without_dust <- function(result, rows_of, support, goal, tolerance) {
   weights <- prop.table(result$weights[support])
-  space <- if (length(support) > 0) row_space(rows_of(support) * sqrt(weights), goal$functionals)
+  # The basis has mixed the columns, so each has the rounding error of the largest.
+  sizes <- sqrt(colSums(goal$functionals^2))
+  wanted <- exact_functionals(goal$functionals, scale_columns(1 + 0 * goal$functionals, sizes))
+  rows <- rows_of(support)
+  rows[abs(rows) < 1e-13 * max(abs(rows), 0)] <- 0
+  space <- if (length(support) > 0) weighted_space(rows, weights, wanted, 1e-12)
   if (!isTRUE(all(space$estimable %||% FALSE))) {
     return(result)
   }
-  covariance <- crossprod(space$functionals)
+  covariance <- crossprod(crossprod(space$map, goal$functionals))
   ratio <- if (goal$criterion == "D") {
     exp(mean(log(eigen(solve_scaled(covariance, result$covariance), only.values = TRUE)$values)))
   } else {

@@ -12,35 +12,30 @@ kernel_spec.kd_polynomial <- function(kernel, columns, layout) {
 #' @export
 kernel_traits.kd_polynomial <- function(kernel, d) new_traits(d, Inf)
 
-#' @export
-kernel_basis.kd_polynomial <- function(kernel, x) polynomial_basis(kernel, x)
-
-# The monomials, scaled by the roots of the multinomial coefficients, or their
-# derivatives.
-polynomial_basis <- function(kernel, x, derivative = NULL) {
-  count <- choose(ncol(x) + kernel$degree, ncol(x))
+# The exponents of the monomials in d coordinates, for a basis on n points.
+polynomial_powers <- function(degree, d, n) {
+  count <- choose(d + degree, d)
   check_memory(
-    2 * count * (nrow(x) + ncol(x)), paste("A basis of", format_count(count), "monomials"),
-    "Lower the degree."
+    2 * count * (n + d), paste("A basis of", format_count(count), "monomials"), "Lower the degree."
   )
   powers <- matrix(0, 1, 0)
-  for (j in seq_len(ncol(x))) {
-    room <- kernel$degree - rowSums(powers) + 1
+  for (j in seq_len(d)) {
+    room <- degree - rowSums(powers) + 1
     powers <- cbind(
       powers[rep(seq_along(room), room), , drop = FALSE], sequence(room) - 1
     )
   }
+  powers
+}
+
+# The monomials, scaled by the roots of the multinomial coefficients.
+#' @export
+kernel_basis.kd_polynomial <- function(kernel, x) {
+  powers <- polynomial_powers(kernel$degree, ncol(x), nrow(x))
   count <- factorial(kernel$degree) /
     apply(factorial(cbind(powers, kernel$degree - rowSums(powers))), 1, prod)
   features <- matrix(0, nrow(x), length(count))
-  for (group in order_groups(derivative, nrow(x), ncol(x))) {
-    at <- if (is.null(derivative)) x else take_rows(x, group$rows)
-    for (k in which(colSums(t(powers) < group$order) == 0)) {
-      rest <- powers[k, ] - group$order
-      factor <- sqrt(count[k]) * prod(factorial(powers[k, ]) / factorial(rest))
-      features[group$rows, k] <- factor * monomial(at, rest)
-    }
-  }
+  for (k in seq_along(count)) features[, k] <- sqrt(count[k]) * monomial(x, powers[k, ])
   features
 }
 

@@ -63,6 +63,9 @@ a functional's atom there needs. The optimal density is proportional to
 \eqn{\sqrt{l^\top D^{-1} l}}, or to \eqn{\|l\|} for A, where \eqn{l} holds the
 functionals' densities.
 
+If the kernel lets points share their values (see \code{\link[=functional_cov]{functional_cov()}}), functionals
+that are values are estimated from all the candidates that tell about them.
+
 With \code{subspaces}, the response is instead confined to growing subspaces, spanned
 by the kernel at ever more of the candidates, as in procedure (2.7). The criterion
 then rises towards that of the whole space.

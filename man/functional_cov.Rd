@@ -35,12 +35,24 @@ For a kernel of finite rank (\code{\link[=kernel_polynomial]{kernel_polynomial()
 their sums and products) with features \eqn{f}, a functional \eqn{g} is estimable
 if \eqn{c = g(f)} lies in the range of \eqn{M = \sum_i w_i f_i f_i^\top}, and
 then \eqn{D = c^\top M^- c}. The design may be singular. The cost is
-\eqn{O(nm^2)} for \eqn{m} features.
+\eqn{O(nm^2)} for \eqn{m} features. For polynomials the result does not depend on
+the origin or the units, so years and seconds can be used as they are. The same
+holds for features that are powers of the coordinates. Other features give a
+warning if rounding error blurs their rank.
 
-Any other kernel is taken to be strictly positive definite, so that no estimate
-can borrow from neighbours. A functional must then have a density \eqn{l} with
-respect to the design \eqn{\xi}, and \eqn{D = \int l \, l^\top d\xi}. In
-particular, a finite design estimates only values at its own points.
+Under a strictly positive definite kernel no estimate can borrow from neighbours.
+A functional must then have a density \eqn{l} with respect to the design
+\eqn{\xi}, and \eqn{D = \int l \, l^\top d\xi} must be finite. In particular, a
+finite design estimates only values at its own points. Where the design's density
+falls to 0, the order of the pole decides; one within 0.5\% of diverging counts as
+infinite.
+
+Between these lie kernels under which some points share their values, such as a
+\code{\link[=kernel_tensor]{kernel_tensor()}} with a constant or a polynomial, or a sum of those. Points are
+then treated exactly, and so are densities if the kernel just ignores some
+coordinates. Other densities give upper bounds, with a warning. A
+\code{\link[=kernel_custom]{kernel_custom()}} counts as strictly positive definite, unless its matrix on the
+points is plainly singular.
 }
 \examples{
 wanted <- list(mean = measure_uniform(-1, 1), slope = measure_discrete(0, derivative = 1))
