@@ -12,17 +12,29 @@
 #'
 #' @section Closed forms:
 #' For any smooth trend: [kernel_markov()], Brownian and integrated Brownian
-#' motion, and the Matérn 1/2, 3/2 and 5/2. \eqn{G} has atoms at the ends, for
+#' motion, and the Matérn 1/2, 3/2, ..., 15/2. \eqn{G} has atoms at the ends, for
 #' the field and each derivative that it has, and a density. So do products of
 #' these on a box, if each term of the trend is a product over the coordinates;
 #' \eqn{G} then has \eqn{2^d} terms. For a [kernel_reduce()] whose trend is part
-#' of `trend`, the reducing measure estimates that part exactly.
+#' of `trend`, the reducing measure estimates that part exactly. Powers in a
+#' trend need no centring.
 #'
 #' @section Numerical limit:
 #' Otherwise the discrete BLUE is extrapolated from grids of up to about 1,100
 #' points, in at most three dimensions, and `$error` estimates the error of
-#' `vcov()`. In one dimension, a true measure has its atoms separated from its
-#' density; other results keep the weights of the finest grid.
+#' `vcov()`. Only grids that are finer than the kernel's shortest lengthscale, and
+#' that follow the trend, count. In one dimension, a true measure has its atoms
+#' separated from its density; other results keep the weights of the finest grid.
+#'
+#' On an interval of many lengthscales, the precision under a stationary kernel
+#' grows in step with the length, and is extrapolated from shorter intervals.
+#' `weights()` is then unbiased and close to the best. A product kernel with one
+#' trend term is solved for each coordinate in turn. For other Matérn kernels and
+#' their sums, on hundreds of lengthscales, the mean is estimated by the plain
+#' average, and `$error` covers what the boundary could add.
+#'
+#' Predictions outside the box are limits too. The attribute `error` is that of
+#' their variance, and there is a warning if the grids do not settle it.
 #'
 #' @section Status:
 #' | `$status` | meaning |
@@ -30,7 +42,7 @@
 #' | `"measure"` | \eqn{G} is a signed measure |
 #' | `"generalized"` | the variance has a limit, but \eqn{G} needs derivatives |
 #' | `"none"` | the variance tends to 0, and no estimator reaches that |
-#' | `"unknown"` | the numbers do not decide; the result is that of the finest grid |
+#' | `"unknown"` | the numbers do not decide; the finest grid gives an upper bound |
 #'
 #' @inheritParams blue
 #' @inheritParams measure_uniform
@@ -62,14 +74,16 @@ blue_continuous <- function(kernel, lower, upper, trend = ~1, y = NULL) {
   )
   check_field_kernel(fit$kernel, fit$trend, ncol(example))
   check_independent(
-    trend_values(fit$trend, example), names(fit$trend$columns), "between the bounds"
+    trend_values(centre_trend(fit$trend, example), example), names(fit$trend$columns),
+    "between the bounds"
   )
   continuous_fit(fit)
 }
 
 continuous_fit <- function(model) {
   fit <- new_fit("continuous", model)
-  fit <- reduced_limit(fit) %||% closed_limit(fit) %||% numerical_limit(fit)
+  fit <- reduced_limit(fit) %||% centred_limit(fit) %||% closed_limit(fit) %||%
+    level_limit(fit) %||% product_limit(fit) %||% numerical_limit(fit)
   labels <- names(fit$trend$columns)
   fit$vcov <- matrix(fit$vcov, length(labels), length(labels), dimnames = list(labels, labels))
   if (!is.null(fit[["weights"]])) names(fit$weights) <- labels
@@ -100,7 +114,9 @@ closed_limit <- function(fit) {
     line_operator, kernels, fit$lower[seq_along(kernels)], fit$upper[seq_along(kernels)]
   )
   jets <- if (length(operators) > 0 && all(lengths(operators) > 0)) trend_jets(fit$trend, operators)
-  if (is.null(jets)) {
+  # A grid of values has no derivative beyond the fourth.
+  unseen <- is.numeric(fit$y) && any(unlist(lapply(operators, `[[`, "states")) > 5)
+  if (is.null(jets) || unseen || any(lengths(do.call(c, unname(jets))) == 0)) {
     return(NULL)
   }
   p <- length(jets)
@@ -187,41 +203,6 @@ exact_observations <- function(fit, operators) {
     inverse = known %*% solve(take_rows(values, rows) %*% known),
     free = basis[, -seq_along(rows), drop = FALSE]
   )
-}
-
-# The reducing measure sees none of the field, so it gives its part of the trend
-# exactly. The other coefficients, and all predictions, are those of the `base`.
-reduced_limit <- function(fit) {
-  kernel <- fit$kernel
-  if (!inherits(kernel, "kd_reduced")) {
-    return(NULL)
-  }
-  own <- match(kernel$trend$columns, fit$trend$columns)
-  bounds <- measure_bounds(kernel$moments[[1]])
-  foreign <- !identical(kernel$trend$variables, fit$trend$variables) &&
-    length(unlist(kernel$trend$columns)) > 0
-  if (anyNA(own) || foreign || any(bounds$lower < fit$lower | bounds$upper > fit$upper)) {
-    return(NULL)
-  }
-  model <- unclass(fit)[c("kernel", "coordinates", "lower", "upper", "trend", "y")]
-  model$kernel <- kernel$kernel
-  base <- fit$base <- continuous_fit(model)
-  p <- length(fit$trend$columns)
-  others <- setdiff(seq_len(p), own)
-  if (length(others) > 0 && is.null(base[["weights"]])) {
-    return(NULL)
-  }
-  seen <- estimate_columns(lapply(kernel$moments, function(m) trend_integrals(fit$trend, m)))
-  map <- diag(p)[, others, drop = FALSE]
-  map[own, ] <- -kernel$dual %*% t(matrix(seen, p))[, others, drop = FALSE]
-  direct <- diag(p)[, own, drop = FALSE] %*% kernel$dual
-  fit$weights <- lapply(seq_len(p), function(k) {
-    combine_measures(c(kernel$moments, base$weights[others]), c(direct[k, ], map[k, ]))
-  })
-  fit$vcov <- map %*% base$vcov[others, others, drop = FALSE] %*% t(map)
-  fit$status <- if (length(others) > 0) base$status else measure_status(fit$weights)
-  fit$error <- if (length(others) > 0) base$error
-  fit
 }
 
 #' @export

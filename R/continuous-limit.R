@@ -16,7 +16,7 @@ special_points <- function(kernel, lower, upper) {
 
 # `cells` cells in all, about, at level 0.
 refined_axis <- function(special, cells, level) {
-  counts <- ceiling(cells * diff(special) / diff(range(special))) * 2^level
+  counts <- ceiling(cells * diff(special) / diff(range(special)) - 1e-9) * 2^level
   pieces <- Map(
     function(from, to, count) seq(from, to, length.out = count + 1)[-1],
     special[-length(special)], special[-1], counts
@@ -24,46 +24,80 @@ refined_axis <- function(special, cells, level) {
   c(special[1], unlist(pieces))
 }
 
-# The discrete fits, up to the first that rounding error cuts short.
-grid_fits <- function(fit) {
+check_few_coordinates <- function(fit) {
   d <- length(fit$lower)
   if (d > 3) {
     abort("{.arg kernel} and {.arg trend} have no closed form, and the numerical
            limit serves at most 3 coordinates, not {d}.", "unsupported")
   }
+}
+
+# The discrete fits, up to the first that rounding error cuts short. The trend is read
+# at `place`(x), and the first grid has about so many `cells`.
+grid_fits <- function(fit, cells = 1, levels = 0:10, place = identity) {
+  d <- length(fit$lower)
   special <- if (d == 1) {
     list(special_points(fit$kernel, fit$lower, fit$upper))
   } else {
     Map(c, fit$lower, fit$upper)
   }
   fits <- list()
-  for (level in 0:10) {
-    x <- tensor_grid(lapply(special, refined_axis, 1, level))
+  for (level in levels) {
+    x <- tensor_grid(lapply(special, refined_axis, cells, level))
     if (nrow(x) > 1400) break
     if (nrow(x) <= 2 * length(fit$trend$columns)) next
-    model <- list(
-      kernel = fit$kernel, x = new_table(x, fit$coordinates)$x, noise = numeric(nrow(x)),
-      y = if (!is.null(fit$y)) record_values(fit, x), trend = fit$trend,
-      coordinates = fit$coordinates, values = trend_values(fit$trend, x),
-      distinct = seq_len(nrow(x))
-    )
     next_fit <- tryCatch(
-      quietly(solve_model(model, "blue")),
+      grid_fit(fit, x, place),
       kerdesign_error_input = function(cause) if (nrow(x) > 100) rlang::cnd_signal(cause)
     )
     if (is.null(next_fit)) next
+    next_fit$level <- level
     fits <- c(fits, list(next_fit))
     if (!is_whole(next_fit)) break
   }
   fits
 }
 
-is_whole <- function(fit) length(fit$system$rows) == nrow(fit$x)
+grid_fit <- function(fit, x, place = identity) {
+  model <- list(
+    kernel = fit$kernel, x = new_table(x, fit$coordinates)$x, noise = numeric(nrow(x)),
+    y = if (!is.null(fit$y)) record_values(fit, x), trend = fit$trend,
+    coordinates = fit$coordinates, values = trend_values(fit$trend, place(x)),
+    distinct = seq_len(nrow(x))
+  )
+  quietly(solve_model(model, "blue"))
+}
 
-# The fits whose sequence can be extrapolated.
-reliable_fits <- function(fits) {
-  whole <- Filter(is_whole, fits)
-  if (length(whole) >= 4) whole else fits[length(fits)]
+# A point where the field and the trend are both 0 tells nothing, and is not missed.
+is_whole <- function(fit) {
+  left <- -fit$system$rows
+  length(left) == nrow(fit$x) ||
+    all(paired(fit$kernel, take_rows(fit$x, left)) == 0, take_rows(fit$system$trend, left) == 0)
+}
+
+# The fits whose sequence can be extrapolated, or none. Grids that step over the
+# kernel's shortest scale see white noise, and tend steadily to a false limit.
+resolving_fits <- function(fit, fits) {
+  scales <- shortest_scales(fit$kernel, fit$lower, fit$upper)
+  fine <- function(grid) {
+    steps <- apply(grid$x, 2, function(x) max(diff(sort(unique(x)))))
+    is_whole(grid) && all(steps <= 1.001 * scales)
+  }
+  fits <- Filter(fine, fits)
+  if (length(fits) >= 4 && follows_trend(fit, fits[[length(fits) - 2]]$x)) fits else list()
+}
+
+# Whether the trend changes little within each cell of a grid.
+follows_trend <- function(fit, grid) {
+  probes <- measure_example(measure_uniform(fit$lower, fit$upper), 4096)
+  nearest <- probes
+  for (j in seq_len(ncol(grid))) {
+    axis <- sort(unique(grid[, j]))
+    nearest[, j] <- axis[findInterval(probes[, j], (axis[-1] + axis[-length(axis)]) / 2) + 1]
+  }
+  values <- trend_values(fit$trend, probes)
+  gaps <- abs(values - trend_values(fit$trend, nearest))
+  all(apply(gaps, 2, max) <= 0.4 * column_spans(values))
 }
 
 # The limit of each row of a matrix of sequences, by Aitken's process, repeated
@@ -72,6 +106,7 @@ extrapolate <- function(sequences) {
   limits <- apply(sequences, 1, function(values) {
     last <- function(x) c(x[length(x)], if (length(x) > 1) abs(diff(utils::tail(x, 2))) else Inf)
     best <- last(values) * c(1, 3)
+    step <- best[2]
     while (length(values) >= 4 && !anyNA(values)) {
       steps <- diff(values)
       ratio <- steps[-1] / steps[-length(steps)]
@@ -80,7 +115,8 @@ extrapolate <- function(sequences) {
       )
       if (3 * last(values)[2] < best[2]) best <- last(values) * c(1, 3)
     }
-    best
+    # Fine grids are ill-conditioned, and two of them may agree by chance.
+    best + c(0, 1e-5 * step + 1e-11 * abs(best[1]))
   })
   new_estimate(limits[1, ], limits[2, ], "extrapolation")
 }
@@ -88,21 +124,38 @@ extrapolate <- function(sequences) {
 along_fits <- function(fits, f) extrapolate(do.call(cbind, lapply(fits, function(fit) c(f(fit)))))
 
 numerical_limit <- function(fit) {
-  all_fits <- grid_fits(fit)
-  fits <- reliable_fits(all_fits)
   p <- length(fit$trend$columns)
+  check_few_coordinates(fit)
   if (p == 0) {
     return(`[<-`(fit, c("status", "vcov", "weights"), list("measure", numeric(), list())))
   }
-  covariance <- along_fits(fits, vcov)
-  fit$status <- limit_status(fit, fits, covariance)
+  if (is_analytic(fit$kernel) && has_polynomial_trend(fit)) {
+    return(`[<-`(fit, c("status", "vcov"), list("none", 0)))
+  }
+  triangular_limit(fit) %||% long_limit(fit) %||% bulk_limit(fit) %||% grid_limit(fit)
+}
+
+grid_limit <- function(fit) {
+  p <- length(fit$trend$columns)
+  all_fits <- grid_fits(fit)
+  if (length(all_fits) == 0) abort("{.arg trend} has too many terms for a grid.", "unsupported")
+  fits <- all_fits[length(all_fits)]
+  if (has_finite_rank(fit$kernel)) {
+    covariance <- new_estimate(vcov(fits[[1]]), abs(vcov(fits[[1]])) * rank_doubt(fit, fits[[1]]))
+    fit$status <- if (rank_doubt(fit, fits[[1]]) < 1e-2) "measure" else "unknown"
+  } else {
+    fits <- resolving_fits(fit, all_fits)
+    covariance <- if (length(fits) > 0) along_fits(fits, vcov)
+    fit$status <- limit_status(fit, fits, covariance)
+  }
   if (fit$status == "none") {
     fit$vcov <- 0
     return(fit)
   }
-  if (fit$status == "unknown" || length(fits) == 1) {
+  if (fit$status == "unknown") {
     fits <- all_fits[length(all_fits)]
-    covariance <- new_estimate(vcov(fits[[1]]), abs(vcov(fits[[1]])) * (fit$status == "unknown"))
+    sizes <- tcrossprod(sqrt(diag(vcov(fits[[1]]))))
+    covariance <- new_estimate(vcov(fits[[1]]), pmax(abs(vcov(fits[[1]])), sizes))
   }
   fit$vcov <- matrix(covariance$value, p)
   diag(fit$vcov) <- pmax(diag(fit$vcov), 0)
@@ -114,133 +167,4 @@ numerical_limit <- function(fit) {
   })
   if (separate) fit$weights <- make_unbiased(fit$weights, fit$trend)
   fit
-}
-
-# Only theorems and clear trends in the numbers decide.
-limit_status <- function(fit, fits, covariance) {
-  if (is_analytic(fit$kernel) && all(vapply(unlist(fit$trend$columns), is_polynomial, TRUE))) {
-    return("none")
-  }
-  if (has_finite_rank(fit$kernel)) {
-    return("measure")
-  }
-  if (length(fits) < 4) {
-    return("unknown")
-  }
-  recent <- utils::tail(fits, 3)
-  sizes <- vapply(recent, function(fit) sum(abs(weights(fit))), 1)
-  growth <- sizes[-1] / sizes[-3]
-  if (all(growth < 1.02) && growth[2] - 1 <= 0.9 * abs(growth[1] - 1) + 1e-6) {
-    return("measure")
-  }
-  variances <- diag(vcov(recent[[3]]))
-  limits <- diag(matrix(covariance$value, length(variances)))
-  errors <- diag(matrix(covariance$error, length(variances)))
-  if (any(growth < 1.1)) {
-    "unknown"
-  } else if (all(limits > 20 * errors, na.rm = TRUE)) {
-    "generalized"
-  } else if (all(abs(limits) + errors < 0.05 * variances, na.rm = TRUE)) {
-    "none"
-  } else {
-    "unknown"
-  }
-}
-
-# The functions in such a kernel's space are analytic and vanish at infinity, so
-# none is a polynomial on any box.
-is_analytic <- function(kernel) {
-  if (is_composite(kernel)) {
-    return(all(vapply(kernel$terms, is_analytic, TRUE)))
-  }
-  inherits(kernel, "kd_gaussian") || (inherits(kernel, "kd_multiquadric") && kernel$epsilon > 0)
-}
-
-is_polynomial <- function(expression) {
-  if (!is.call(expression) || length(all.vars(expression)) == 0) {
-    return(TRUE)
-  }
-  if (rlang::is_call(expression, "[")) {
-    return(rlang::is_call(expression[[2]], "poly") && is_polynomial(expression[[2]][[2]]))
-  }
-  parts <- as.list(expression)[-1]
-  whole <- function(x) is.numeric(x) && x == round(x)
-  (rlang::is_call(expression, c("+", "-", "*", "(")) ||
-    (rlang::is_call(expression, "^") && whole(parts[[2]])) ||
-    (rlang::is_call(expression, "/") && is.numeric(parts[[2]]))) &&
-    all(vapply(parts, is_polynomial, TRUE))
-}
-
-# The weight at a special point tends to its atom. What is left over the length
-# of each cell is the density.
-separate_atoms <- function(fit, fits, k) {
-  special <- special_points(fit$kernel, fit$lower, fit$upper)
-  weights_of <- function(fit) as.matrix(weights(fit))[, k]
-  atoms <- along_fits(fits, function(fit) weights_of(fit)[match(special, fit$x)])
-  x <- c(fits[[length(fits)]]$x)
-  weights <- weights_of(fits[[length(fits)]])
-  rounding <- 1e-9 * sum(abs(weights))
-  masses <- ifelse(abs(atoms$value) > 3 * atoms$error + rounding, atoms$value, 0)
-  weights[match(special, x)] <- weights[match(special, x)] - masses
-  density <- weights / diff(c(x[1], (x[-1] + x[-length(x)]) / 2, x[length(x)]))
-  pieces <- Map(function(from, to) {
-    rows <- x >= from & x <= to
-    if (sum(abs(weights[rows])) > rounding) smooth_density(x[rows], density[rows])$terms
-  }, special[-length(special)], special[-1])
-  terms <- c(list(atoms_term(matrix(special), masses)), do.call(c, pieces))
-  relabel(new_measure(terms, numeric_coordinates(NULL, 1)), 1, fit$coordinates)
-}
-
-# A polynomial through the inner values if one fits, since it integrates much
-# faster than a broken line.
-smooth_density <- function(x, values) {
-  ends <- range(x)
-  inner <- seq_along(x)[-c(1, length(x))]
-  count <- min(24, length(inner) %/% 8)
-  if (count > 0) {
-    model <- stats::lm.fit(chebyshev_basis(x[inner], count, ends[1], ends[2]), values[inner])
-    if (max(abs(model$residuals)) <= 1e-5 * max(abs(values[inner]))) {
-      series <- list(coefficients = unname(model$coefficients), lower = ends[1], upper = ends[2])
-      return(measure_density(series_function(series), ends[1], ends[2]))
-    }
-  }
-  broken_line <- function(at) stats::approx(x, values, at, rule = 2)$y
-  measure_density(self_contained(broken_line, x = x, values = values), ends[1], ends[2])
-}
-
-
-make_unbiased <- function(measures, trend) {
-  means <- estimate_columns(lapply(measures, function(measure) trend_integrals(trend, measure)))
-  inverse <- solve_scaled(means)
-  lapply(seq_along(measures), function(k) combine_measures(measures, inverse[, k]))
-}
-
-numerical_prediction <- function(fit, at, derivative) {
-  n <- nrow(at)
-  inside <- term_contains(measure_uniform(fit$lower, fit$upper)$terms[[1]], at)
-  result <- data.frame(fit = rep(NA_real_, n), se = 0)
-  if (any(inside) && !is.null(fit$y)) {
-    result$fit[inside] <- record_values(fit, take_rows(at, inside), take_rows(derivative, inside))
-  }
-  if (all(inside)) {
-    return(result)
-  }
-  limits <- along_fits(reliable_fits(grid_fits(fit)), function(grid) {
-    predicted <- predict_points(grid, take_rows(at, !inside), take_rows(derivative, !inside))
-    c(predicted$fit, predicted$se^2)
-  })
-  values <- matrix(limits$value, ncol = 2)
-  result[!inside, ] <- cbind(values[, 1], sqrt(pmax(values[, 2], 0)))
-  error <- replace(numeric(n), !inside, matrix(limits$error, ncol = 2)[, 2])
-  structure(result, method = "extrapolation", error = error)
-}
-
-numerical_blup <- function(fit, target) {
-  results <- lapply(reliable_fits(grid_fits(fit)), predict_measure, target)
-  limits <- along_fits(results, function(result) c(result$estimate, result$mse))
-  list(
-    estimate = limits$value[1], mse = max(limits$value[2], 0),
-    accuracy = describe_accuracy(report(estimate_rows(limits, 2))),
-    measure = results[[length(results)]]$measure
-  )
 }

@@ -8,7 +8,7 @@
 # `intensity`; otherwise, Chebyshev series of `log_v` and of the `variance`.
 
 line_operator <- function(kernel, lower, upper) {
-  form <- markov_form(kernel) %||% integrated_form(kernel)
+  form <- markov_form(kernel) %||% higher_form(kernel)
   if (is.null(form)) {
     return(NULL)
   }
@@ -22,18 +22,26 @@ line_operator <- function(kernel, lower, upper) {
   }
   m <- form$states
   rate <- form$rate %||% 0
+  spectrum <- 2 * sqrt(pi) * gamma(m) / gamma(m - 0.5) * rate^(2 * m - 1)
   c(operator, list(
     polynomial = choose(m, 0:m) * rate^(m:0),
-    intensity = form$variance * if (rate == 0) 1 else c(2, 4, 16 / 3)[m] * rate^(2 * m - 1)
+    intensity = form$variance * if (rate == 0) 1 else spectrum
   ))
 }
 
-integrated_form <- function(kernel) {
+# The Markov fields that blue() has no filter for. Beyond eight states, the covariance
+# of the state is too ill-conditioned.
+higher_form <- function(kernel) {
   single <- inherits(kernel, c("kd_sum", "kd_tensor")) && length(kernel$terms) == 1
   form <- if (single) {
-    integrated_form(kernel$terms[[1]])
+    higher_form(kernel$terms[[1]])
   } else if (inherits(kernel, "kd_integrated_brownian")) {
     list(variance = 1, states = 2)
+  } else if (inherits(kernel, "kd_matern") && kernel$nu %in% (3:7 + 0.5)) {
+    list(
+      variance = kernel$variance, states = kernel$nu + 0.5,
+      rate = sqrt(2 * kernel$nu) / unname(kernel$lengthscale)
+    )
   }
   if (!is.null(form)) form$variance <- form$variance * (kernel[["weights"]] %||% 1)
   form
@@ -70,7 +78,7 @@ markov_coefficients <- function(series, x) {
 # The operator at `x`, for a `jet`: a function of points and an order that
 # returns that derivative of f. Returns the `polynomial` (a list of L's
 # coefficients), the `intensity`, and `scaled`(k), the k-th derivative of
-# L f / intensity.
+# L f / intensity. Stored fits call this function by name; see docs/development.md.
 apply_operator <- function(operator, jet, x) {
   if (!is.null(operator$polynomial)) {
     scaled <- function(k) {
@@ -140,30 +148,42 @@ representer <- function(operator, jet) {
     c(start - at_end(operator$lower), at_end(operator$upper)),
     if (m > 1) cbind(rep(seq_len(m) - 1, 2))
   )
-  density <- function(x) {
-    local <- apply_operator(operator, jet, c(x))
-    Reduce(`+`, lapply(0:m, function(k) local$polynomial[[k + 1]] * (-1)^k * local$scaled(k)))
-  }
+  density <- density_function(operator, jet)
   # Where f solves the field's own equation, the density is rounding error.
   least <- 1e-11 * max(abs(atoms$parts[[1]]$weights[c(1, m + 1)]))
   terms <- c(list(atoms), density_terms(density, operator$lower, operator$upper, least))
   new_measure(terms, numeric_coordinates(NULL, 1))
 }
 
+# The representer's density, with copies of all that it calls, so that it can be stored.
+density_function <- function(operator, jet) {
+  coefficients <- self_contained(
+    markov_coefficients, chebyshev_values = self_contained(chebyshev_values)
+  )
+  apply_here <- self_contained(apply_operator, markov_coefficients = coefficients)
+  operator$kernel <- NULL
+  self_contained(function(x) {
+    local <- apply_here(operator, jet, c(x))
+    terms <- lapply(0:operator$states, function(k) {
+      local$polynomial[[k + 1]] * (-1)^k * local$scaled(k)
+    })
+    Reduce(`+`, terms)
+  }, apply_here = apply_here, operator = operator, jet = jet)
+}
+
 # A density on an interval as a list of terms: none if its mass is below
 # `least`, and a uniform one, which has closed forms, if it is constant.
 density_terms <- function(density, lower, upper, least) {
-  probes <- cbind(lower + (upper - lower) * stats::ppoints(37))
+  probes <- cbind(lower + (upper - lower) * stats::ppoints(2003))
   values <- density(probes)
-  if (max(abs(values)) * (upper - lower) <= least) {
+  if (mean(abs(values)) * (upper - lower) <= least) {
     list()
   } else if (diff(range(values)) <= 1e-14 * max(abs(values))) {
     scale_measure(measure_uniform(lower, upper), mean(values) * (upper - lower))$terms
   } else {
-    # A series can be stored, but loses the small values of a density of wide range.
-    # Such a density is stored as it is, so what it calls must stay in later releases.
+    # A series is quick, but loses the small values of a density of wide range.
     series <- chebyshev_series(function(x) density(cbind(x)), lower, upper, 1e-14)
-    slack <- 1e-10 * pmax(abs(values), sort(abs(values))[4])
+    slack <- 1e-10 * pmax(abs(values), sort(abs(values))[200])
     if (!is.null(series) && all(abs(chebyshev_values(series, c(probes)) - values) <= slack)) {
       density <- series_function(series)
     }
@@ -175,7 +195,7 @@ density_terms <- function(density, lower, upper, least) {
 # derivatives on the interval: symbolic where R can, and otherwise spectral.
 expression_jet <- function(expression, trend, variable, operator, label) {
   order <- 2 * operator$states
-  evaluate <- function(expression, x) {
+  evaluate <- function(x) {
     as.double(suppressWarnings(evaluate_trend(trend, expression, cbind(x), variable)))
   }
   derivatives <- tryCatch(
@@ -184,12 +204,23 @@ expression_jet <- function(expression, trend, variable, operator, label) {
   )
   ends <- c(operator$lower, operator$upper)
   if (is.null(derivatives)) {
-    series <- chebyshev_series(function(x) evaluate(expression, x), ends[1], ends[2])
-    jet <- if (!is.null(series)) function(x, k) chebyshev_values(series, x, k)
+    series <- chebyshev_series(evaluate, ends[1], ends[2])
+    values <- self_contained(chebyshev_values)
+    jet <- if (!is.null(series)) {
+      self_contained(function(x, k) values(series, x, k), series = series, values = values)
+    }
   } else {
-    jet <- function(x, k) evaluate(derivatives[[k + 1]], x)
+    functions <- lapply(as.list(derivatives), stored_function, trend = trend, variables = variable)
+    jet <- self_contained(
+      function(x, k) as.double(suppressWarnings(functions[[k + 1]](cbind(x)))),
+      functions = functions
+    )
   }
   if (is.null(jet) || !is_smooth_jet(jet, order, ends)) {
+    # So many derivatives are too much to ask, and the numerical limit needs none.
+    if (operator$states > 3) {
+      return(NULL)
+    }
     abort("Term {.code {label}} of {.arg trend} is too rough: this kernel needs it
            to have {order} derivatives on [{ends[1]}, {ends[2]}].", "unsupported")
   }
@@ -201,7 +232,9 @@ is_smooth_jet <- function(jet, order, ends) {
   all(vapply(seq_len(order), function(k) {
     values <- jet(seq(ends[1], ends[2], length.out = 65), k - 1)
     rise <- quadrature(function(x, i) jet(x, k), t(ends))
-    slack <- 1e-6 * max(abs(values)) + 1e-300
-    all(is.finite(values)) && abs(rise$value - (values[65] - values[1])) + rise$error <= slack
+    size <- max(abs(values), abs(jet(ends[1] + diff(ends) * stats::ppoints(2003), k - 1)))
+    slack <- 1e-6 * size + 1e-300
+    gap <- abs(rise$value - (values[65] - values[1])) + rise$error
+    is.finite(size) && isTRUE(gap <= slack)
   }, TRUE))
 }

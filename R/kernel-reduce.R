@@ -29,6 +29,7 @@ kernel_reduce <- function(kernel, measure, trend = ~1) {
   if (length(trend$columns) == 0) {
     return(kernel)
   }
+  trend <- centre_trend(trend, measure_example(measure))
   moments <- trend_measures(trend, measure)
   products <- lapply(moments, function(moment) {
     trend_integrals(trend, moment)$value

@@ -192,7 +192,16 @@ check_independent <- function(values, labels, where, arg = "trend") {
     return(invisible())
   }
   sizes <- Reduce(pmax, lapply(seq_len(ncol(values)), function(j) abs(values[, j])))
-  decomposition <- qr(values / replace(sizes, sizes == 0, 1), tol = 1e-11)
+  scaled <- values / replace(sizes, sizes == 0, 1)
+  decomposition <- qr(scaled, tol = 1e-11)
+  # A small column that is a difference of large ones keeps their rounding error.
+  if (decomposition$rank == ncol(values)) {
+    factor <- qr.R(decomposition)
+    factor <- scale_columns(factor, 1 / apply(abs(factor), 2, max))
+    if (max(abs(backsolve(factor, diag(ncol(factor))))) > 1e15) {
+      decomposition <- qr(scaled, tol = 2 * min(abs(diag(factor))) * sqrt(ncol(factor)))
+    }
+  }
   if (decomposition$rank < ncol(values)) {
     last <- decomposition$pivot[decomposition$rank + 1]
     shares <- qr.coef(decomposition, values[, last] / pmax(sizes, 1e-300))
@@ -201,7 +210,8 @@ check_independent <- function(values, labels, where, arg = "trend") {
     cause <- if (length(others) > 0) "a combination of {.code {others}}." else "zero."
     abort(c(
       paste("{.arg {arg}} is collinear {where}: {.code {labels[last]}} is", cause),
-      i = "Drop a term, or add points that tell the terms apart."
+      i = "Drop a term, or add points that tell the terms apart. Powers of a coordinate
+           that is far from 0 may need centring, as {.fn poly} does."
     ))
   }
 }

@@ -38,19 +38,31 @@ terms, and a numerical limit one \code{\link[=blue]{blue()}} for each grid.
 \section{Closed forms}{
 
 For any smooth trend: \code{\link[=kernel_markov]{kernel_markov()}}, Brownian and integrated Brownian
-motion, and the Matérn 1/2, 3/2 and 5/2. \eqn{G} has atoms at the ends, for
+motion, and the Matérn 1/2, 3/2, ..., 15/2. \eqn{G} has atoms at the ends, for
 the field and each derivative that it has, and a density. So do products of
 these on a box, if each term of the trend is a product over the coordinates;
 \eqn{G} then has \eqn{2^d} terms. For a \code{\link[=kernel_reduce]{kernel_reduce()}} whose trend is part
-of \code{trend}, the reducing measure estimates that part exactly.
+of \code{trend}, the reducing measure estimates that part exactly. Powers in a
+trend need no centring.
 }
 
 \section{Numerical limit}{
 
 Otherwise the discrete BLUE is extrapolated from grids of up to about 1,100
 points, in at most three dimensions, and \verb{$error} estimates the error of
-\code{vcov()}. In one dimension, a true measure has its atoms separated from its
-density; other results keep the weights of the finest grid.
+\code{vcov()}. Only grids that are finer than the kernel's shortest lengthscale, and
+that follow the trend, count. In one dimension, a true measure has its atoms
+separated from its density; other results keep the weights of the finest grid.
+
+On an interval of many lengthscales, the precision under a stationary kernel
+grows in step with the length, and is extrapolated from shorter intervals.
+\code{weights()} is then unbiased and close to the best. A product kernel with one
+trend term is solved for each coordinate in turn. For other Matérn kernels and
+their sums, on hundreds of lengthscales, the mean is estimated by the plain
+average, and \verb{$error} covers what the boundary could add.
+
+Predictions outside the box are limits too. The attribute \code{error} is that of
+their variance, and there is a warning if the grids do not settle it.
 }
 
 \section{Status}{
@@ -59,7 +71,7 @@ density; other results keep the weights of the finest grid.
    \code{"measure"} \tab \eqn{G} is a signed measure \cr
    \code{"generalized"} \tab the variance has a limit, but \eqn{G} needs derivatives \cr
    \code{"none"} \tab the variance tends to 0, and no estimator reaches that \cr
-   \code{"unknown"} \tab the numbers do not decide; the result is that of the finest grid \cr
+   \code{"unknown"} \tab the numbers do not decide; the finest grid gives an upper bound \cr
 }
 }
 

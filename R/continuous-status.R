@@ -1,0 +1,107 @@
+# The status of a numerical limit. Only theorems and clear trends in the numbers decide.
+
+limit_status <- function(fit, fits, covariance) {
+  if (length(fits) < 4 || is_analytic(fit$kernel)) {
+    return("unknown")
+  }
+  variances <- diag(vcov(fits[[length(fits)]]))
+  limits <- diag(matrix(covariance$value, length(variances)))
+  errors <- diag(matrix(covariance$error, length(variances)))
+  kind <- estimator_kind(fit, fits)
+  exact <- variances <= 1e-12 * max(variances, 0, na.rm = TRUE)
+  if (all(limits >= 20 * errors | exact, na.rm = TRUE)) {
+    kind
+  } else if (kind == "generalized" && all(abs(limits) + errors < 0.05 * variances, na.rm = TRUE) &&
+               !has_smooth_trend(fit)) {
+    "none"
+  } else {
+    "unknown"
+  }
+}
+
+# Whether the weights on finer grids stay bounded in total.
+estimator_kind <- function(fit, fits) {
+  derivatives <- has_boundary_derivatives(fit$kernel, length(fit$lower))
+  if (!is.na(derivatives) && has_polynomial_trend(fit) && (derivatives || length(fit$lower) == 1)) {
+    return(if (derivatives) "generalized" else "measure")
+  }
+  sizes <- vapply(utils::tail(fits, 3), function(fit) sum(abs(weights(fit))), 1)
+  growth <- sizes[-1] / sizes[-3]
+  steps <- diff(sizes)
+  if (all(growth < 1.02) && growth[2] - 1 <= 0.9 * abs(growth[1] - 1) + 1e-6) {
+    if (isTRUE(derivatives)) "unknown" else "measure"
+  } else if (all(growth >= 1.1) || (all(growth > 1.001) && steps[2] > 1.1 * steps[1])) {
+    "generalized"
+  } else {
+    "unknown"
+  }
+}
+
+# Under a spectrum that falls like the power -2 m, the estimator's density grows towards
+# the boundary like the distance to the power -m. Beyond m = 1 that is no measure.
+has_boundary_derivatives <- function(kernel, d) {
+  order <- spectral_order(kernel, d)
+  if (is.finite(order)) order > 1 else NA
+}
+
+# That m for a kernel made of Matern and Gaussian ones, and NA for others.
+spectral_order <- function(kernel, d) {
+  switch(class(kernel)[1],
+    kd_matern = kernel$nu + if (is_radial(kernel)) d / 2 else 1 / 2,
+    kd_gaussian = ,
+    kd_constant = Inf,
+    kd_sum = ,
+    kd_product = min(vapply(kernel$terms, spectral_order, 1, d)),
+    NA_real_
+  )
+}
+
+has_polynomial_trend <- function(fit) all(vapply(unlist(fit$trend$columns), is_polynomial, TRUE))
+
+# A smooth trend lies in the space of every Matern kernel, so its variance stays above 0.
+has_smooth_trend <- function(fit) {
+  smooth <- function(k) {
+    f <- function(x) trend_values(fit$trend, cbind(x))[, k]
+    !is.null(chebyshev_series(f, fit$lower, fit$upper, 1e-12))
+  }
+  has_polynomial_trend(fit) ||
+    (length(fit$lower) == 1 && all(vapply(seq_along(fit$trend$columns), smooth, TRUE)))
+}
+
+# Under a kernel of finite rank, a grid is exact if its factor has found every function
+# of the kernel and the trend. Returns the relative error that is to be feared.
+rank_doubt <- function(fit, grid) {
+  x <- measure_example(measure_uniform(fit$lower, fit$upper), 4096)
+  span <- kernel_span(fit$kernel, x)
+  basis <- measured_basis(span, x)
+  rank_of <- function(values) {
+    ncol(row_space(values, exact_functionals(matrix(0, ncol(values), 0)), basis$noise)$map)
+  }
+  whole <- rank_of(cbind(basis$values, trend_values(fit$trend, x)))
+  pivots <- diag(grid$system$factor$lower %||% diag(1))^2
+  if (length(grid$system$rows) < whole) 1 else 100 * .Machine$double.eps * max(pivots) / min(pivots)
+}
+
+# The functions in such a kernel's space are analytic and vanish at infinity, so
+# none is a polynomial on any box.
+is_analytic <- function(kernel) {
+  if (is_composite(kernel)) {
+    return(all(vapply(kernel$terms, is_analytic, TRUE)))
+  }
+  inherits(kernel, "kd_gaussian") || (inherits(kernel, "kd_multiquadric") && kernel$epsilon > 0)
+}
+
+is_polynomial <- function(expression) {
+  if (!is.call(expression) || length(all.vars(expression)) == 0) {
+    return(TRUE)
+  }
+  if (rlang::is_call(expression, "[")) {
+    return(rlang::is_call(expression[[2]], "poly") && is_polynomial(expression[[2]][[2]]))
+  }
+  parts <- as.list(expression)[-1]
+  whole <- function(x) is.numeric(x) && x == round(x)
+  (rlang::is_call(expression, c("+", "-", "*", "(")) ||
+    (rlang::is_call(expression, "^") && whole(parts[[2]])) ||
+    (rlang::is_call(expression, "/") && is.numeric(parts[[2]]))) &&
+    all(vapply(parts, is_polynomial, TRUE))
+}
