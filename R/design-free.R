@@ -61,13 +61,24 @@ is_energy_distance <- function(kernel) inherits(kernel, "kd_distance") && kernel
 
 # Points that will move need only coarse candidates.
 start_pool <- function(n, problem) {
+  problem$candidates <- default_candidates(n, problem$target, density = 16)
   if (!is.null(problem$start) && has_region(problem$target)) {
-    outside <- which(!measure_contains(problem$target, problem$start))
+    frame <- problem$target
+    frame$terms <- lapply(frame$terms, function(term) {
+      `[[<-`(term, "densities", Filter(is_region, term$densities))
+    })
+    outside <- which(!measure_contains(frame, problem$start))
     if (length(outside) > 0) {
       abort("{.arg start} lies outside the region ({describe_rows(outside)}).")
     }
+    # A start where a density is 0 begins from the nearest place where it is not.
+    idle <- which(!measure_contains(problem$target, problem$start))
+    if (length(idle) > 0) {
+      distance <- kernel_distance(lengthscale = target_widths(problem$target))
+      nearest <- nearest_rows(take_rows(problem$start, idle), problem$candidates, distance)
+      problem$start[idle, ] <- take_rows(problem$candidates, nearest)
+    }
   }
-  problem$candidates <- default_candidates(n, problem$target, density = 16)
   candidate_pool(n, problem, distinct = FALSE)
 }
 

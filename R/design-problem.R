@@ -37,6 +37,9 @@ problem_traits <- function(problem) {
 normalise_target <- function(target, arg) {
   mass <- measure_mass(target)
   size <- sum(abs(vapply(target$terms, `[[`, 1, "weight")))
+  if (estimate_error(mass) == Inf) {
+    abort("The mass of {.arg {arg}} does not converge, so it cannot be scaled to 1.", "accuracy")
+  }
   if (!isTRUE(mass$value > estimate_error(mass) && mass$value > 1e-300 * size)) {
     abort("{.arg {arg}} must have positive total mass, not
            {format_numbers(mass$value)}.")
@@ -70,14 +73,18 @@ standardised_distance <- function(target) {
 }
 
 # An unbounded coordinate counts as twice its interquartile range, which for a
-# uniform one is its width.
+# uniform one is its width. A concentrated density counts as wide as its bulk.
 target_widths <- function(target) {
-  bounds <- measure_bounds(target)
+  bounds <- measure_bounds(target, tight = TRUE)
   widths <- bounds$upper - bounds$lower
   open <- !is.finite(widths)
   if (any(open)) {
     example <- measure_example(target, 1024)[, open, drop = FALSE]
     widths[open] <- 2 * apply(example, 2, stats::IQR)
+  }
+  if (length(target$terms) == 1 && is_focused(target$terms[[1]])) {
+    bulk <- likely_points(target$terms[[1]], 1024, seed = 1)
+    if (nrow(bulk) > 1) widths[] <- pmin(widths, column_spans(bulk))
   }
   replace(widths, widths == 0, 1)
 }
@@ -90,11 +97,7 @@ default_candidates <- function(n, target, density = 128) {
   count <- 2^ceiling(log2(max(32 * density, min(density * n, 65536), 8 * n)))
   terms <- Filter(function(term) term$weight > 0, target$terms)
   do.call(rbind, lapply(terms, function(term) {
-    if (is_atoms(term)) {
-      return(term$parts[[1]]$x)
-    }
-    nodes <- term_nodes(term, count)
-    take_rows(nodes$x, nodes$weights > 0)
+    if (is_atoms(term)) term$parts[[1]]$x else likely_points(term, count)
   }))
 }
 
@@ -131,14 +134,4 @@ candidate_pool <- function(n, problem, distinct = TRUE) {
     start[is.na(start)] <- length(rows) + seq_len(sum(is.na(start)))
   }
   new_pool(points, start, distinct, rows, selectable = length(rows))
-}
-
-# Whether a continuous target leaves out part of the box around it.
-has_region <- function(target) {
-  partial <- function(term) {
-    any(vapply(term$densities, is_region, TRUE)) ||
-      any(vapply(term$parts, inherits, TRUE, c("kd_ball", "kd_sphere", "kd_atoms")))
-  }
-  !is_discrete(target) &&
-    (length(target$terms) > 1 || partial(target$terms[[1]]))
 }

@@ -87,7 +87,11 @@ line_potential <- function(kernel, term, at, derivative) {
     line_integrals(
       term,
       function(y, i) kernel_derivative(kernel, take_rows(x, i), y, group$order, 0),
-      kernel_kinks(kernel, x[, 1])
+      kernel_kinks(kernel, x[, 1]),
+      function(y, rows) {
+        own <- take_rows(x, rows)
+        derivative_gram(kernel, y, own, NULL, order_rows(group$order, own))
+      }
     )
   })
   computed <- distinct[unlist(lapply(groups, `[[`, "rows"))]
@@ -102,28 +106,30 @@ line_energy <- function(kernel, a, b) {
   if (is.null(plain_marginals(b)) && !is.null(plain_marginals(a))) {
     return(line_energy(kernel, b, a))
   }
-  line <- part_line(b$parts[[1]])
-  ends <- if (inherits(b$parts[[1]], "kd_quantile")) term_bounds(b) else line$breaks
+  part <- b$parts[[1]]
+  line <- part_line(part)
+  # The potential of `b` is rough at its breaks, which a multiple of it has already.
+  breaks <- if (!identical(a[-1], b[-1])) known_breaks(surveyed(b), part)
+  ends <- c(
+    if (inherits(part, "kd_quantile")) term_bounds(b) else line$breaks,
+    if (length(breaks) > 0) line$position(breaks)
+  )
   kinks <- unique(c(kernel_kinks(kernel, ends[is.finite(ends)])))
   nested_integral(
-    function(g) line_integrals(a, g, t(kinks)),
+    function(g) line_integrals(a, g, t(kinks), g),
     function(x) term_potential(kernel, b, x)
   )
 }
 
 # integrate(g) integrates g(x, i), which is here the value of the estimate
-# inner(x). The result takes on the inner errors.
+# inner(x). The result takes on the inner errors, and diverges if they swamp it.
 nested_integral <- function(integrate, inner) {
-  worst <- new.env()
-  worst$error <- worst$value <- 0
+  seen <- new.env()
   total <- integrate(function(x, i) {
     estimate <- inner(x)
-    worst$error <- worst$error + sum(estimate$error)
-    worst$value <- worst$value + sum(abs(estimate$value))
-    estimate$value
+    seen$lost <- isTRUE(seen$lost) || any(estimate$error == Inf)
+    inner_values(estimate)
   })
-  if (worst$value > 0) {
-    total$error <- total$error + abs(total$value) * worst$error / worst$value
-  }
+  if (isTRUE(seen$lost) && total$error > abs(total$value)) total$error <- Inf
   total
 }

@@ -78,7 +78,7 @@ least_energy <- function(kernel, domain, signed) {
 }
 
 is_box <- function(domain) {
-  !has_region(domain) && length(domain$terms) == 1 && !is_discrete(domain)
+  !has_region(domain, tight = TRUE) && length(domain$terms) == 1 && !is_discrete(domain)
 }
 
 new_minimum <- function(measure, energy, potentials, signed, method) {
@@ -110,13 +110,17 @@ sampled_minimum <- function(kernel, domain, signed, singular) {
   sample <- function(n) {
     x <- measure_example(domain, n)
     far <- shift_columns(4 * shift_columns(x, -colMeans(x)), colMeans(x))
-    rbind(x, retract_to(domain, x, far, target_widths(domain)))
+    ends <- if (ncol(x) == 1) cbind(measure_ends(domain))
+    rbind(
+      x, retract_to(domain, x, far, target_widths(domain)),
+      take_rows(ends, measure_contains(domain, ends))
+    )
   }
   points_minimum(kernel, sample(1024), domain$coordinates, FALSE, sample(8192))
 }
 
 box_minimum <- function(kernel, domain, signed, singular) {
-  box <- measure_bounds(domain)
+  box <- measure_bounds(domain, tight = TRUE)
   d <- length(box$lower)
   best <- if (d == 1) {
     interval_minimum(kernel, box$lower, box$upper, signed)

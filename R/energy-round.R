@@ -36,7 +36,7 @@ radial_potential <- function(profile, part, norms) {
   if (!is.null(part$shape)) {
     own <- stats::pbeta((norms / radius)^2, d / 2, part$shape)
     return(quadrature(
-      function(p, i) shell_potential(profile, d, ball_radii(part, p), norms[i])$value,
+      function(p, i) inner_values(shell_potential(profile, d, ball_radii(part, p), norms[i])),
       cbind(0, own, 1)
     ))
   }
@@ -88,8 +88,8 @@ round_energy <- function(kernel, a, b) {
   } else {
     breaks <- cbind(0, min(b$parts[[1]]$radius, radius), radius)
     nested_integral(function(g) {
-      quadrature(function(r, i) d / radius * (r / radius)^(d - 1) * g(r, i), breaks)
-    }, inner)
+      quadrature(g, breaks)
+    }, function(r) estimate_product(new_estimate(d / radius * (r / radius)^(d - 1)), inner(r)))
   }
   estimate_scale(total, a$weight * b$weight)
 }

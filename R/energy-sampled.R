@@ -8,9 +8,31 @@ kernel_nodes <- function(kernel, term) {
 
 sampled_potential <- function(kernel, term, at, derivative) {
   singular <- kernel_traits(kernel, ncol(at))$singular
-  replicated_estimate(do.call(cbind, lapply(
-    kernel_nodes(kernel, term), sampled_sums, kernel, at, derivative, singular
+  nodes <- kernel_nodes(kernel, term)
+  total <- replicated_estimate(do.call(cbind, lapply(
+    nodes, sampled_sums, kernel, at, derivative, singular
   )))
+  weights <- unlist(lapply(nodes, function(set) set$parts[[1]]$weights)) / replicates
+  total$error <- unresolved_mass(kernel, term, total$value, at, list(weights))
+  total
+}
+
+# What replicates cannot show, since all of them miss it: the kernel's mass closer to
+# its peak or pole than the nodes come. The terms of the sum have the products of
+# these `weights`.
+unresolved_mass <- function(kernel, term, value, at, weights) {
+  d <- ncol(at)
+  traits <- kernel_traits(kernel, d)
+  count <- prod(vapply(weights, effective_count, 1))
+  if (traits$singular) {
+    radial <- is.finite(traits$total_smoothness)
+    room <- if (radial) d - thin_dimensions(term) else 1
+    share <- if (traits$pole < room && count > 1) count^(traits$pole / room - 1) else 0
+    return(abs(value) * share / (1 - share) * if (radial) 1 else d)
+  }
+  mass <- prod(vapply(weights, function(w) sum(abs(w)), 1))
+  one_node <- abs(paired(kernel, at)) * mass / max(count, 1)
+  3 * one_node * (abs(value) < 30 * one_node)
 }
 
 # A node that falls on a pole stands for a cell whose integral is finite.
@@ -48,5 +70,9 @@ sampled_energy <- function(kernel, a, b) {
   # The jackknife's pseudo-values.
   spread <- (rowSums(energies) + colSums(energies) -
                2 * (replicates - 1) * value) / (replicates - 2)
-  new_estimate(value, 0, "quasi-Monte Carlo", rbind(spread))
+  weights <- lapply(list(lapply(left, term_atoms), right), function(sets) {
+    unlist(lapply(sets, `[[`, "weights")) / replicates
+  })
+  unseen <- unresolved_mass(kernel, a, value, head_rows(left[[1]]$parts[[1]]$x, 1), weights)
+  new_estimate(value, unseen, "quasi-Monte Carlo", rbind(spread))
 }

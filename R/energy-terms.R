@@ -186,14 +186,18 @@ separable_energy <- function(kernel, a, b) {
 is_divergent <- function(kernel, term) {
   d <- term_dimension(term)
   traits <- kernel_traits(kernel, d)
-  thin <- vapply(term$parts, function(part) {
+  !traits$integrable || (traits$singular && traits$pole >= d - thin_dimensions(term))
+}
+
+# In how many directions the term's support has no extent.
+thin_dimensions <- function(term) {
+  sum(vapply(term$parts, function(part) {
     switch(class(part),
       kd_atoms = length(part$columns),
       kd_sphere = 1,
       0
     )
-  }, 1)
-  !traits$integrable || (traits$singular && traits$pole >= d - sum(thin))
+  }, 1))
 }
 
 divergent_potential <- function(kernel, term, at) {

@@ -21,9 +21,11 @@
 #' | anything else | any | quasi-Monte Carlo, with 8 fixed scrambles |
 #'
 #' A result by quadrature or quasi-Monte Carlo has two attributes: `method`,
-#' and `error`, which estimates the absolute error (for quasi-Monte Carlo, as
-#' three standard errors). The option `kerdesign.nodes` buys more accuracy; see
-#' [kerdesign_info()].
+#' and `error`, which estimates the absolute error and is never 0. For quasi-Monte
+#' Carlo it is three standard errors, plus an allowance for the mass at a peak or a
+#' pole that the nodes cannot reach; the option `kerdesign.nodes` buys more accuracy
+#' (see [kerdesign_info()]). An integral that does not converge gives a warning, and
+#' has the error `Inf`.
 #'
 #' @inheritSection measure_discrete Columns
 #' @param x,y Measures (`kd_measure`), designs, or points with equal weights:

@@ -26,7 +26,8 @@ new_part <- function(kind, columns, ...) {
 
 # A function `f` of these columns, which it knows by `labels`, and which came
 # from the argument `arg`. With a `fraction`, it is the indicator of a region
-# that fills about so much of its box, and the term is normalised on it.
+# that fills about so much of its box, and the term is normalised on it. Any other
+# density gains a `survey`; see surveyed().
 new_density <- function(f, columns, labels, arg, fraction = NULL) {
   list(f = f, columns = columns, labels = labels, arg = arg, fraction = fraction)
 }
@@ -38,7 +39,7 @@ self_contained <- function(f, ...) `environment<-`(f, list2env(list(...), parent
 as_measure <- function(x, arg) {
   if (!missing(x) && inherits(x, "kd_measure")) {
     check_version(x, arg)
-    return(new_measure(x$terms, x$coordinates))
+    return(new_measure(lapply(x$terms, surveyed, renew = TRUE), x$coordinates))
   }
   check_that(
     x, function(x) is.data.frame(x) || (is.atomic(x) && !is.null(x)),
@@ -107,7 +108,7 @@ density_values <- function(densities, x) {
   for (density in densities) {
     at <- x[, density$columns, drop = FALSE]
     colnames(at) <- density$labels
-    factor <- call_user(density$f, density$arg, nrow(x), at)
+    factor <- call_user(beside_poles(density$f), density$arg, nrow(x), at)
     if (is_region(density) && !all(factor %in% 0:1)) {
       abort("{.arg {density$arg}} must return TRUE or FALSE, not
              {format_numbers(setdiff(factor, 0:1)[1])}.")
@@ -115,6 +116,24 @@ density_values <- function(densities, x) {
     values <- values * factor
   }
   values
+}
+
+# `f`, but taken just beside any point where it is not finite. A node may fall on a pole,
+# or on the 0 / 0 of sin(x) / x, and one point has no mass.
+beside_poles <- function(f) {
+  function(x) {
+    values <- f(x)
+    for (steps in c(2, -2, 16, -16)) {
+      if (!is.double(values) || NROW(values) != nrow(x) || is.finite(sum(values))) break
+      bad <- rowSums(!is.finite(as.matrix(values))) > 0
+      # A function of one row may simplify its result, so it gets each twice.
+      near <- take_rows(x, rep(which(bad), 2))
+      near <- near + steps * col(near) * rounding_grain(pmax(abs(near), 1e-15))
+      again <- as.matrix(suppressWarnings(f(near)))[seq_len(sum(bad)), ]
+      values[rep_len(bad, length(values))] <- again
+    }
+    values
+  }
 }
 
 #' @export

@@ -1,17 +1,38 @@
 #' Integrate a function against a measure
 #'
-#' Computes \eqn{\int f(x) \mu(dx)}. Points give a weighted sum. In one
-#' dimension the quadrature is adaptive. In more, Gauss product rules of rising
-#' order are tried on up to about 250,000 nodes, and quasi-Monte Carlo takes
-#' over if it does better. Where the measure holds derivatives, `f` is
-#' differentiated numerically.
+#' Computes \eqn{\int f(x) \mu(dx)}: the mean of `f`, if the measure is a
+#' distribution. It suits a function that is quick to evaluate. For an expensive
+#' one, see [bayes_integrate()].
 #'
-#' The cost is one value of `f` for each node.
+#' Points give a weighted sum. Where they stand for derivatives, `f` is differentiated
+#' numerically.
+#'
+#' In one dimension, `f` is searched for jumps, kinks, poles and narrow peaks, until
+#' two searches with independent nodes agree. The pieces between them are integrated
+#' adaptively, and the mass at a pole or in a heavy tail is extrapolated. A smooth
+#' function takes about 20,000 values, or 70,000 under a normal distribution.
+#'
+#' In more dimensions, Gauss product rules of rising order are checked against
+#' quasi-Monte Carlo, and against fine rules along random lines. Quasi-Monte Carlo takes
+#' over if it does better, with extra nodes on a sharp peak. This takes up to about a
+#' million values.
+#'
+#' An integral that seems infinite, or that rests on too few nodes, gives a warning
+#' and has the error `Inf`.
+#'
+#' @section What the search is sure to find:
+#' On an interval, any feature that is at least 0.1% of its length wide. Under a normal
+#' distribution or a quantile function, any that holds 0.15% of the probability. In
+#' several dimensions, expect to find a feature that holds 0.1% of the probability.
+#' Narrower ones are often found, but if you know of one, name it in `breaks`.
 #'
 #' @param measure A measure (`kd_measure`), a design, or points.
 #' @param f A function that takes a matrix of points, with the coordinates as
 #'   column names, and returns a number for each row, or a matrix with a column
 #'   for each integrand.
+#' @param breaks `NULL`, or places where `f` has a jump, a pole or a narrow peak: a
+#'   numeric vector in one dimension, and otherwise a list of them, in the order of the
+#'   coordinates or by name. They have no effect on a ball or a sphere.
 #' @return A numeric vector with a value for each integrand. Unless it is a
 #'   plain sum, the attributes `method` and `error` say how it was computed and
 #'   estimate its absolute error.
@@ -21,25 +42,46 @@
 #' @examples
 #' integral(measure_normal(), function(x) x^4)
 #'
+#' # A peak that is a millionth of the range wide
+#' integral(measure_uniform(), function(x) 1 + dnorm(x, 0.3, 1e-6), breaks = 0.3)
+#'
 #' square <- measure_uniform(c(0, 0), c(1, 1))
 #' f <- function(x) exp(x[, 1] * x[, 2])
 #' integral(square, f)
 #' integral(design_herding(40, square, method = "sbq"), f)
-integral <- function(measure, f) {
+integral <- function(measure, f, breaks = NULL) {
   measure <- as_measure(measure, "measure")
   check_function(f, "f")
-  seen <- new.env()
-  integrand <- function(x) {
-    values <- call_user(f, "f", nrow(x), x, columns = TRUE)
-    if (ncol(values) != (seen$width %||% ncol(values))) {
-      abort("{.arg f} must always return the same number of columns.")
+  breaks <- as_breaks(breaks, encoded_names(measure$coordinates))
+  seen <- list2env(list(zero = TRUE))
+  checked <- function(f) {
+    function(x) {
+      values <- call_user(f, "f", nrow(x), x, columns = TRUE)
+      if (ncol(values) != (seen$width %||% ncol(values))) {
+        abort("{.arg f} must always return the same number of columns.")
+      }
+      seen$width <- ncol(values)
+      seen$labels <- if (ncol(values) > 1) colnames(values)
+      if (any(seen$zero)) seen$zero <- seen$zero & colSums(values != 0) == 0
+      values
     }
-    seen$width <- ncol(values)
-    seen$labels <- if (ncol(values) > 1) colnames(values)
-    values
   }
-  total <- estimate_sum(lapply(measure$terms, term_integral, integrand))
+  total <- estimate_sum(lapply(measure$terms, function(term) {
+    term_integral(name_breaks(term, breaks), checked(if (is_atoms(term)) f else beside_poles(f)))
+  }))
+  if (!is_discrete(measure) && any(seen$zero)) {
+    warn_all_zero()
+    # What a feature of height 1 could hold, and still be missed.
+    total$error[seen$zero] <- 1e-3 * sum(abs(vapply(measure$terms, `[[`, 1, "weight")))
+  }
   stats::setNames(report(total), seen$labels)
+}
+
+warn_all_zero <- function() {
+  warn(c(
+    "{.arg f} was 0 at every point that was tried.",
+    i = "If it has a very narrow feature, say where with {.arg breaks}."
+  ), "accuracy")
 }
 
 term_mass <- function(term) {
@@ -65,92 +107,42 @@ term_integral <- function(term, f) {
   if (is_atoms(term)) {
     return(nodes_integral(bind_atoms(list(term)), f))
   }
-  if (is_line(term)) {
-    width <- NCOL(f(term_nodes(term, 8, seed = 1)$x))
-    return(line_integrals(
-      term, function(x, i) as.matrix(f(x))[cbind(seq_along(i), i)],
-      matrix(0, width, 0)
-    ))
-  }
-  by_rules <- product_rule_integral(term, f)
-  if (isTRUE(by_rules$settled)) {
-    return(by_rules)
-  }
-  sampled <- replicated_estimate(estimate_columns(
-    lapply(replicate_nodes(term), term_integral, f)
-  ))
-  better <- !is.null(by_rules) &&
-    sum(by_rules$error) < sum(estimate_error(sampled))
-  if (better) by_rules else sampled
+  term <- surveyed(term)
+  if (is_line(term)) scanned_integral(term, f) else cubature(term, f)
 }
 
 # The estimate also holds the integral of |f|, as `size`.
 nodes_integral <- function(nodes, f) {
-  groups <- order_groups(nodes$derivative, nrow(nodes$x), ncol(nodes$x))
-  chunks <- do.call(c, lapply(groups, function(group) {
-    lapply(in_chunks(group$rows, 2^15), function(rows) {
-      x <- nodes$x[rows, , drop = FALSE]
-      weights <- nodes$weights[rows]
-      plain <- all(group$order == 0)
-      values <- if (plain) {
-        list(value = as.matrix(f(x)))
-      } else {
-        differentiate(f, x, group$order)
-      }
-      sums <- new_estimate(colSums(weights * values$value))
-      if (!plain) {
-        sums$error <- colSums(abs(weights) * values$error)
-        sums$method <- "finite differences"
-      }
-      c(sums, list(size = colSums(abs(weights * values$value))))
-    })
-  }))
+  chunks <- lapply(in_chunks(seq_along(nodes$weights), 2^15), function(rows) {
+    weights <- nodes$weights[rows]
+    values <- node_values(take_nodes(nodes, rows), f)
+    sums <- new_estimate(colSums(weights * values$value))
+    if (!is.null(values$error)) {
+      sums$error <- colSums(abs(weights) * values$error)
+      sums$method <- "finite differences"
+    }
+    c(sums, list(size = colSums(abs(weights * values$value))))
+  })
   c(estimate_sum(chunks), list(size = Reduce(`+`, lapply(chunks, `[[`, "size"))))
 }
 
-# Product rules of rising order, until three in a row agree or the next is too
-# large. NULL if there are not three.
-product_rule_integral <- function(term, f, budget = 2^18) {
-  if (any(vapply(term$densities, is_region, TRUE))) {
-    return(NULL)
+# A matrix with the `value` of f at each node and, if some are derivatives, one with
+# the `error`.
+node_values <- function(nodes, f) {
+  if (!any(nodes$derivative > 0)) {
+    return(list(value = as.matrix(f(nodes$x))))
   }
-  results <- list()
-  best <- NULL
-  for (order in c(1:5, 7, 10, 15, 22, 33, 50, 75, 111, 166, 250)) {
-    rules <- lapply(term$parts, part_rule, order)
-    size <- prod(vapply(rules, function(rule) length(rule$weights), 1))
-    if (size == 0 || size > budget) break
-    latest <- nodes_integral(product_nodes(term, rules), f)
-    results <- c(list(latest$value), results)
-    if (length(results) < 3) next
-    best <- latest
-    best$method <- union("quadrature", latest$method)
-    change <- pmax(
-      abs(results[[1]] - results[[2]]), if (order > 5) abs(results[[1]] - results[[3]]) else 0
-    )
-    best$error <- latest$error + 4 * .Machine$double.eps * latest$size + change
-    best$settled <- all(change <= 1e-12 * latest$size + 4 * latest$error)
-    # Few nodes can all miss a peak, or agree by symmetry.
-    if ((size >= 1000 || order > 30) && best$settled) break
-  }
-  if (!is.null(best) && all(best$size > 0)) best
-}
-
-is_line <- function(term) {
-  term_dimension(term) == 1 && !is.null(term_marginals(term))
-}
-
-# Integral i is that of g(x, i) over a continuous term in one dimension, where
-# `x` is a matrix of one column. Row i of `kinks` says where g may be rough.
-line_integrals <- function(term, g, kinks) {
-  line <- part_line(term$parts[[1]])
-  span <- range(line$breaks)
-  if (length(kinks) > 0) {
-    kinks[] <- pmin(pmax(line$locate(c(kinks)), span[1]), span[2])
-  }
-  breaks <- cbind(matrix(line$breaks, nrow(kinks), length(line$breaks), TRUE), kinks)
-  quadrature(function(t, i) {
-    x <- matrix(line$position(t), dimnames = list(NULL, term$labels))
-    term$weight * line$density(t) * density_values(term$densities, x) * g(x, i)
-  }, breaks)
+  groups <- order_groups(nodes$derivative, nrow(nodes$x), ncol(nodes$x))
+  values <- lapply(groups, function(group) {
+    x <- take_rows(nodes$x, group$rows)
+    if (any(group$order > 0)) {
+      return(differentiate(f, x, group$order))
+    }
+    value <- as.matrix(f(x))
+    list(value = value, error = 0 * value)
+  })
+  back <- order(unlist(lapply(groups, `[[`, "rows")))
+  lapply(c(value = "value", error = "error"), function(field) {
+    take_rows(do.call(rbind, lapply(values, `[[`, field)), back)
+  })
 }

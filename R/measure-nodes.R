@@ -37,48 +37,79 @@ product_nodes <- function(term, rules) {
   nodes
 }
 
+# Where the nodes of each part should go, if anywhere; see focus_points().
+term_focus <- function(term) {
+  lapply(term$parts, function(part) {
+    found <- lapply(term$densities, function(density) {
+      if (is_line_part(part)) density$survey$focus[density$columns == part$columns]
+    })
+    Find(Negate(is.null), c(list(part$focus), do.call(c, found)))
+  })
+}
+
 # About n nodes, from draw(rows, columns), which returns points of the unit
-# cube. A region keeps those that fall inside.
-draw_nodes <- function(term, n, draw) {
+# cube. A region keeps those that fall inside. Those points are the attribute `u`.
+draw_nodes <- function(term, n, draw, focus = term_focus(term)) {
   regions <- Filter(is_region, term$densities)
   inputs <- vapply(term$parts, part_inputs, 1)
   fraction <- prod(vapply(regions, `[[`, 1, "fraction"))
   trials <- if (fraction < 1) 2^ceiling(log2(n / fraction)) else n
-  u <- draw(min(trials, max(2^17, 64 * n)), sum(inputs))
+  drawn <- focus_points(draw(min(trials, max(2^17, 64 * n)), sum(inputs)), rep(focus, inputs))
   nodes <- join_parts(term, Map(
     function(part, last, count) {
-      part_map(part, u[, last - count + seq_len(count), drop = FALSE])
+      part_map(part, drawn$u[, last - count + seq_len(count), drop = FALSE])
     },
     term$parts, cumsum(inputs), inputs
   ))
+  total <- nrow(nodes$x)
   if (length(regions) > 0) {
-    nodes <- take_nodes(nodes, density_values(regions, nodes$x) > 0)
-    if (nrow(nodes$x) == 0) {
-      abort("{.arg inside} is true at none of {format_count(nrow(u))} points.")
-    }
+    inside <- density_values(regions, nodes$x) > 0
+    if (!any(inside)) abort("{.arg inside} is true at none of {format_count(total)} points.")
+    nodes <- take_nodes(nodes, inside)
+    drawn <- list(u = take_rows(drawn$u, inside), weights = drawn$weights[inside])
+    total <- sum(drawn$weights)
   }
   others <- Filter(Negate(is_region), term$densities)
-  nodes$weights <- nodes$weights * density_values(others, nodes$x) / nrow(nodes$x)
-  nodes
+  nodes$weights <- nodes$weights * drawn$weights * density_values(others, nodes$x) / total
+  structure(nodes, u = drawn$u)
 }
 
-term_nodes <- function(term, n, ...) {
-  draw_nodes(term, n, function(rows, columns) sobol_points(rows, columns, ...))
+term_nodes <- function(term, n, ..., focus = term_focus(term)) {
+  draw_nodes(term, n, function(rows, columns) sobol_points(rows, columns, ...), focus)
 }
 
 # Independent sets of nodes. Their seeds are fixed, so a result does not vary
 # from call to call, and R's generator is left alone.
-replicate_nodes <- function(term, count = node_count()) {
-  lapply(seq_len(replicates), function(seed) {
-    nodes <- term_nodes(term, ceiling(count / replicates), seed = 7919 * seed)
+replicate_nodes <- function(term, count = node_count(), focus = term_focus(term), seed = 1) {
+  lapply(replicates * (seed - 1) + seq_len(replicates), function(k) {
+    nodes <- term_nodes(term, ceiling(count / replicates), seed = 7919 * k, focus = focus)
     atoms_term(nodes$x, nodes$weights, nodes$derivative)
   })
 }
 
+# The points of about n nodes that have positive weight. Where a density is
+# concentrated, the lightest go too, until a thousandth of the mass has gone.
+likely_points <- function(term, n, ...) {
+  nodes <- term_nodes(term, n, ...)
+  least <- 0
+  if (is_focused(term)) {
+    sorted <- sort(pmax(nodes$weights, 0))
+    least <- max(sorted[cumsum(sorted) <= 1e-3 * sum(sorted)], 0)
+  }
+  take_rows(nodes$x, nodes$weights > least)
+}
+
+is_focused <- function(term) any(lengths(term_focus(term)) > 0)
+
 # Points that are typical of a measure.
 measure_example <- function(measure, n = 256) {
   do.call(rbind, lapply(measure$terms, function(term) {
-    if (is_atoms(term)) term$parts[[1]]$x else term_nodes(term, n, seed = 1)$x
+    if (is_atoms(term)) {
+      return(term$parts[[1]]$x)
+    }
+    x <- term_nodes(term, n, seed = 1)$x
+    inside <- if (any(vapply(term$densities, has_gaps, TRUE))) term_contains(term, x)
+    if (any(inside)) take_rows(x, inside) else x
   }))
 }
 
@@ -109,7 +140,6 @@ measure_sample <- function(measure, n) {
 composite_nodes <- function(term, breaks, order) {
   line <- part_line(term$parts[[1]])
   rule <- composite_rule(breaks, order)
-  x <- matrix(line$position(rule$nodes), dimnames = list(NULL, term$labels))
-  weights <- term$weight * rule$weights * line$density(rule$nodes)
-  list(x = x, weights = weights * density_values(term$densities, x))
+  points <- line_points(term, line, rule$nodes)
+  list(x = points$x, weights = rule$weights * points$density)
 }

@@ -57,7 +57,8 @@ part_line.kd_normal <- function(part) {
   list(
     breaks = part$mean + part$sd * c(-20, -5, 0, 5, 20),
     density = function(t) stats::dnorm(t, part$mean, part$sd),
-    position = identity, locate = identity
+    probability = function(t) stats::pnorm(t, part$mean, part$sd),
+    position = identity, locate = identity, open = TRUE
   )
 }
 

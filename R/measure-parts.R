@@ -27,49 +27,12 @@ part_rule <- function(part, order) UseMethod("part_rule")
 part_rule.default <- function(part, order) NULL
 
 # For a part in one dimension, the variable t of its integrals: the `breaks`
-# that span it, the `density` of t, the `position` x(t), and its inverse,
-# `locate`.
+# that span it, the `density` of t and the `probability` below it, the `position`
+# x(t), and its inverse, `locate`. An `open` variable goes on beyond its breaks, and
+# `grain` is as for quadrature().
 part_line <- function(part) UseMethod("part_line")
 
 part_format <- function(part) UseMethod("part_format")
-
-term_bounds <- function(term) {
-  bounds <- matrix(0, 2, term_dimension(term))
-  for (part in term$parts) bounds[, part$columns] <- part_bounds(part)
-  bounds
-}
-
-# The box around the support, which may be infinite.
-measure_bounds <- function(measure) {
-  bounds <- do.call(rbind, lapply(measure$terms, term_bounds))
-  colnames(bounds) <- encoded_names(measure$coordinates)
-  list(lower = apply(bounds, 2, min), upper = apply(bounds, 2, max))
-}
-
-# In one dimension, the finite ends of the terms.
-measure_ends <- function(measure) {
-  ends <- unlist(lapply(measure$terms, term_bounds))
-  unique(ends[is.finite(ends)])
-}
-
-# Whether each point is in the support of a continuous term.
-term_contains <- function(term, x) {
-  bounds <- term_bounds(term)
-  slack <- 4 * .Machine$double.eps * apply(abs(bounds), 2, max)
-  inside <- colSums(t(x) < bounds[1, ] - slack | t(x) > bounds[2, ] + slack) == 0
-  for (part in term$parts) {
-    inside <- inside & part_contains(part, x[, part$columns, drop = FALSE])
-  }
-  if (any(inside)) {
-    regions <- Filter(is_region, term$densities)
-    inside[inside] <- density_values(regions, x[inside, , drop = FALSE]) > 0
-  }
-  inside
-}
-
-measure_contains <- function(measure, x) {
-  Reduce(`|`, lapply(measure$terms, term_contains, x))
-}
 
 # The density at `x` of a term that has one.
 term_density <- function(term, x) {

@@ -8,6 +8,7 @@ measure_quantile <- function(q) {
     abort("{.arg q} must not decrease, but it does after
            {format_numbers(p[falls[1]])}.")
   }
+  part$breaks <- quantile_breaks(part)
   simple_measure(list(part), NULL)
 }
 
@@ -41,9 +42,31 @@ part_line.kd_quantile <- function(part) {
     p
   }
   list(
-    breaks = 0:1, density = function(t) 1,
-    position = function(t) quantiles(part, t), locate = locate
+    breaks = 0:1, density = function(t) 1, probability = identity,
+    position = function(t) quantiles(part, t), locate = locate,
+    grain = function(t, side) quantile_grain(part, t, side)
   )
+}
+
+# The least step in p that moves the quantile by more than its rounding error. It is
+# read off a step that is large enough to be free of that error.
+quantile_grain <- function(part, p, side) {
+  step <- side * pmin(2^-20, ifelse(side > 0, 1 - p, p) / 4)
+  x <- matrix(quantiles(part, pmin(pmax(c(p + step, p + 2 * step), 1e-300), 1 - 2^-53)), ncol = 2)
+  felt <- abs(step) * rounding_grain(x[, 1]) / pmax(abs(x[, 2] - x[, 1]), 1e-300)
+  # At 0 and 1 an unbounded quantile, or one that tends to 0, keeps all its digits.
+  free <- (p == 0 | p == 1) & abs(x[, 2] - x[, 1]) > 1e-3 * abs(x[, 1])
+  pmax(rounding_grain(p), ifelse(free, 0, pmin(felt, 2^-30)))
+}
+
+# Where q jumps or bends sharply. The logarithmic scale keeps heavy tails in proportion.
+quantile_breaks <- function(part) {
+  middle <- quantiles(part, c(0.1, 0.5, 0.9))
+  scale <- if (middle[3] > middle[1]) middle[3] - middle[1] else max(abs(middle[2]), 1)
+  breaks <- unless_failing(scan_line(function(p) {
+    asinh((quantiles(part, p) - middle[2]) / scale)
+  }, 0:1, grain = part_line(part)$grain)$breaks)
+  if (length(breaks) > 0) breaks
 }
 
 #' @export

@@ -4,13 +4,19 @@
 #' it where `inside` is true. `measure_density()` is \eqn{f(x)\,dx} on a box: it
 #' may be signed, and it is not normalised.
 #'
+#' A density is searched once for its jumps, kinks, poles and narrow peaks, and every
+#' later integral or design uses what was found. Its support is where it is not 0:
+#' designs and minimum-energy measures stay there.
+#'
 #' @param lower,upper Numeric vectors: the bounds of each coordinate. A single
 #'   number is recycled. Names of `lower` name the coordinates.
 #' @param inside `NULL`, or a function that takes a matrix of points and returns
 #'   `TRUE` or `FALSE` for each row.
 #' @param f A function that takes a matrix of points and returns the density at
 #'   each row.
+#' @inheritParams integral
 #' @return A measure (`kd_measure`).
+#' @inheritSection integral What the search is sure to find
 #' @inheritSection energy How integrals are computed
 #' @template ref-bq
 #' @family measures
@@ -57,20 +63,20 @@ new_region <- function(inside, box) {
 
 #' @rdname measure_uniform
 #' @export
-measure_density <- function(f, lower, upper) {
+measure_density <- function(f, lower, upper, breaks = NULL) {
   check_function(f, "f")
-  box_density(f, check_bounds(lower, upper), "f")
+  measure <- box_density(f, check_bounds(lower, upper), "f", breaks)
+  if (measure$terms[[1]]$densities[[1]]$survey$empty) warn_all_zero()
+  measure
 }
 
-box_density <- function(f, box, arg) {
+box_density <- function(f, box, arg, breaks = NULL) {
   measure <- measure_uniform(box$lower, box$upper)
   term <- measure$terms[[1]]
   term$weight <- prod(box$upper - box$lower)
-  term$densities <- list(
-    new_density(f, seq_along(term$labels), term$labels, arg)
-  )
-  # A faulty function should fail here, and not in some later computation.
-  term_nodes(term, 16, seed = 1)
+  density <- new_density(f, seq_along(term$labels), term$labels, arg)
+  density$survey <- survey_density(density, term, as_breaks(breaks, term$labels))
+  term$densities <- list(density)
   new_measure(list(term), measure$coordinates)
 }
 
@@ -93,6 +99,7 @@ part_line.kd_uniform <- function(part) {
   list(
     breaks = c(part$lower, part$upper),
     density = function(t) 1 / (part$upper - part$lower),
+    probability = function(t) (t - part$lower) / (part$upper - part$lower),
     position = identity, locate = identity
   )
 }

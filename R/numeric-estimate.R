@@ -1,7 +1,8 @@
 # Numbers that know their error. An estimate has a `value`; the `method`s that
 # made it inexact; the `error` of its quadrature; and, for quasi-Monte Carlo, a
 # `spread` with one column of deviations for each replicate. Deviations add
-# with their signs, so errors that cancel in an MMD cancel here too.
+# with their signs, so errors that cancel in an MMD cancel here too. An integral that
+# did not converge has the error Inf.
 
 new_estimate <- function(value, error = 0, method = character(), spread = NULL) {
   list(
@@ -37,6 +38,11 @@ estimate_sum <- function(estimates, weights = rep(1, length(estimates))) {
 
 estimate_scale <- function(x, factor) estimate_sum(list(x), factor)
 
+# An infinite error counts for nothing where it is multiplied by 0.
+scale_error <- function(factor, error) {
+  replace(abs(factor) * error, which(factor == 0 | error == 0), 0)
+}
+
 # Element by element, for estimates of one length.
 estimate_product <- function(a, b) {
   method <- union(a$method, b$method)
@@ -44,17 +50,17 @@ estimate_product <- function(a, b) {
     return(new_estimate(a$value * b$value))
   }
   new_estimate(
-    a$value * b$value, abs(a$value) * b$error + abs(b$value) * a$error, method,
+    a$value * b$value, scale_error(a$value, b$error) + scale_error(b$value, a$error), method,
     add_spreads(a$value * b$spread, b$value * a$spread)
   )
 }
 
 # The matrix `map` times the estimate.
 estimate_map <- function(map, x) {
-  new_estimate(
-    map %*% x$value, drop(abs(map) %*% x$error), x$method,
-    if (!is.null(x$spread)) map %*% x$spread
-  )
+  lost <- is.infinite(x$error)
+  error <- drop(abs(map) %*% replace(x$error, lost, 0))
+  if (any(lost)) error[drop((map != 0) %*% lost) > 0] <- Inf
+  new_estimate(map %*% x$value, error, x$method, if (!is.null(x$spread)) map %*% x$spread)
 }
 
 estimate_total <- function(x, weights) {
@@ -100,10 +106,17 @@ report <- function(x) {
   if (length(x$method) == 0) {
     return(x$value)
   }
+  error <- unname(estimate_error(x))
+  if (any(error == Inf & is.finite(x$value), na.rm = TRUE)) {
+    warn(c(
+      "An integral did not converge, so its error is {.code Inf}.",
+      i = "It may be infinite, or lie mostly in a tail, a pole or a peak that few nodes reach."
+    ), "convergence")
+  }
   structure(
     x$value,
     method = paste(x$method, collapse = " and "),
-    error = unname(estimate_error(x))
+    error = pmax(error, rounding_grain(x$value), .Machine$double.xmin)
   )
 }
 

@@ -3,7 +3,7 @@
 # region that is not a box, retract(old, new) brings the points `new` inside.
 
 target_domain <- function(n, target) {
-  bounds <- measure_bounds(target)
+  bounds <- measure_bounds(target, tight = TRUE)
   widths <- target_widths(target)
   span <- rbind(bounds$lower, bounds$upper)
   if (!all(is.finite(span))) {
@@ -13,7 +13,7 @@ target_domain <- function(n, target) {
   domain <- list(
     lower = span[1, ], upper = span[2, ], span = span, spacing = widths * n^(-1 / length(widths))
   )
-  if (has_region(target)) {
+  if (has_region(target, tight = TRUE)) {
     # Clipping to the box first would bend the way back into the region.
     domain[c("lower", "upper")] <- list(span[1, ] - Inf, span[2, ] + Inf)
     domain$retract <- function(old, new) retract_to(target, old, new, widths)
@@ -31,7 +31,7 @@ move_within <- function(domain, old, new) {
 
 retract_to <- function(target, old, new, widths) {
   inside <- function(x) measure_contains(target, x)
-  projected <- move_within(measure_bounds(target), old, new)
+  projected <- move_within(measure_bounds(target, tight = TRUE), old, new)
   for (part in if (length(target$terms) == 1) target$terms[[1]]$parts) {
     own <- function(x) x[, part$columns, drop = FALSE]
     projection <- project_on(part, own(old), own(new))
@@ -51,17 +51,6 @@ project_on <- function(part, old, new) {
     kd_ball = new * pmin(part$radius / norms, 1),
     kd_atoms = old
   )
-}
-
-# The last points that are inside, on the way from `from` to `to`.
-bisect_boundary <- function(inside, from, to) {
-  for (halving in 1:30) {
-    middle <- (from + to) / 2
-    within <- inside(middle)
-    from[within, ] <- middle[within, ]
-    to[!within, ] <- middle[!within, ]
-  }
-  from
 }
 
 # Stopping where a step meets the boundary would pin a point there, so it

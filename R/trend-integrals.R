@@ -30,7 +30,7 @@ weigh_term <- function(term, trend, k) {
       stored_function(trend, expression, labels), columns, labels, trend$arg
     )))
   }
-  term
+  surveyed(term)
 }
 
 # The integral of each trend function.

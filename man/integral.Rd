@@ -4,7 +4,7 @@
 \alias{integral}
 \title{Integrate a function against a measure}
 \usage{
-integral(measure, f)
+integral(measure, f, breaks = NULL)
 }
 \arguments{
 \item{measure}{A measure (\code{kd_measure}), a design, or points.}
@@ -12,6 +12,10 @@ integral(measure, f)
 \item{f}{A function that takes a matrix of points, with the coordinates as
 column names, and returns a number for each row, or a matrix with a column
 for each integrand.}
+
+\item{breaks}{\code{NULL}, or places where \code{f} has a jump, a pole or a narrow peak: a
+numeric vector in one dimension, and otherwise a list of them, in the order of the
+coordinates or by name. They have no effect on a ball or a sphere.}
 }
 \value{
 A numeric vector with a value for each integrand. Unless it is a
@@ -19,17 +23,40 @@ plain sum, the attributes \code{method} and \code{error} say how it was computed
 estimate its absolute error.
 }
 \description{
-Computes \eqn{\int f(x) \mu(dx)}. Points give a weighted sum. In one
-dimension the quadrature is adaptive. In more, Gauss product rules of rising
-order are tried on up to about 250,000 nodes, and quasi-Monte Carlo takes
-over if it does better. Where the measure holds derivatives, \code{f} is
-differentiated numerically.
+Computes \eqn{\int f(x) \mu(dx)}: the mean of \code{f}, if the measure is a
+distribution. It suits a function that is quick to evaluate. For an expensive
+one, see \code{\link[=bayes_integrate]{bayes_integrate()}}.
 }
 \details{
-The cost is one value of \code{f} for each node.
+Points give a weighted sum. Where they stand for derivatives, \code{f} is differentiated
+numerically.
+
+In one dimension, \code{f} is searched for jumps, kinks, poles and narrow peaks, until
+two searches with independent nodes agree. The pieces between them are integrated
+adaptively, and the mass at a pole or in a heavy tail is extrapolated. A smooth
+function takes about 20,000 values, or 70,000 under a normal distribution.
+
+In more dimensions, Gauss product rules of rising order are checked against
+quasi-Monte Carlo, and against fine rules along random lines. Quasi-Monte Carlo takes
+over if it does better, with extra nodes on a sharp peak. This takes up to about a
+million values.
+
+An integral that seems infinite, or that rests on too few nodes, gives a warning
+and has the error \code{Inf}.
 }
+\section{What the search is sure to find}{
+
+On an interval, any feature that is at least 0.1\% of its length wide. Under a normal
+distribution or a quantile function, any that holds 0.15\% of the probability. In
+several dimensions, expect to find a feature that holds 0.1\% of the probability.
+Narrower ones are often found, but if you know of one, name it in \code{breaks}.
+}
+
 \examples{
 integral(measure_normal(), function(x) x^4)
+
+# A peak that is a millionth of the range wide
+integral(measure_uniform(), function(x) 1 + dnorm(x, 0.3, 1e-6), breaks = 0.3)
 
 square <- measure_uniform(c(0, 0), c(1, 1))
 f <- function(x) exp(x[, 1] * x[, 2])

@@ -45,9 +45,11 @@ are independent.
 
 
 A result by quadrature or quasi-Monte Carlo has two attributes: \code{method},
-and \code{error}, which estimates the absolute error (for quasi-Monte Carlo, as
-three standard errors). The option \code{kerdesign.nodes} buys more accuracy; see
-\code{\link[=kerdesign_info]{kerdesign_info()}}.
+and \code{error}, which estimates the absolute error and is never 0. For quasi-Monte
+Carlo it is three standard errors, plus an allowance for the mass at a peak or a
+pole that the nodes cannot reach; the option \code{kerdesign.nodes} buys more accuracy
+(see \code{\link[=kerdesign_info]{kerdesign_info()}}). An integral that does not converge gives a warning, and
+has the error \code{Inf}.
 }
 
 \examples{

@@ -7,7 +7,7 @@
 \usage{
 measure_uniform(lower = 0, upper = 1, inside = NULL)
 
-measure_density(f, lower, upper)
+measure_density(f, lower, upper, breaks = NULL)
 }
 \arguments{
 \item{lower, upper}{Numeric vectors: the bounds of each coordinate. A single
@@ -18,6 +18,10 @@ number is recycled. Names of \code{lower} name the coordinates.}
 
 \item{f}{A function that takes a matrix of points and returns the density at
 each row.}
+
+\item{breaks}{\code{NULL}, or places where \code{f} has a jump, a pole or a narrow peak: a
+numeric vector in one dimension, and otherwise a list of them, in the order of the
+coordinates or by name. They have no effect on a ball or a sphere.}
 }
 \value{
 A measure (\code{kd_measure}).
@@ -27,6 +31,19 @@ A measure (\code{kd_measure}).
 it where \code{inside} is true. \code{measure_density()} is \eqn{f(x)\,dx} on a box: it
 may be signed, and it is not normalised.
 }
+\details{
+A density is searched once for its jumps, kinks, poles and narrow peaks, and every
+later integral or design uses what was found. Its support is where it is not 0:
+designs and minimum-energy measures stay there.
+}
+\section{What the search is sure to find}{
+
+On an interval, any feature that is at least 0.1\% of its length wide. Under a normal
+distribution or a quantile function, any that holds 0.15\% of the probability. In
+several dimensions, expect to find a feature that holds 0.1\% of the probability.
+Narrower ones are often found, but if you know of one, name it in \code{breaks}.
+}
+
 \section{How integrals are computed}{
 \tabular{lll}{
    measure \tab kernel \tab method \cr
@@ -40,9 +57,11 @@ may be signed, and it is not normalised.
 
 
 A result by quadrature or quasi-Monte Carlo has two attributes: \code{method},
-and \code{error}, which estimates the absolute error (for quasi-Monte Carlo, as
-three standard errors). The option \code{kerdesign.nodes} buys more accuracy; see
-\code{\link[=kerdesign_info]{kerdesign_info()}}.
+and \code{error}, which estimates the absolute error and is never 0. For quasi-Monte
+Carlo it is three standard errors, plus an allowance for the mass at a peak or a
+pole that the nodes cannot reach; the option \code{kerdesign.nodes} buys more accuracy
+(see \code{\link[=kerdesign_info]{kerdesign_info()}}). An integral that does not converge gives a warning, and
+has the error \code{Inf}.
 }
 
 \examples{
