@@ -37,7 +37,7 @@ cells_minimum <- function(kernel, box, signed) {
   # The potential is lowest at the corners of cells.
   corners <- tensor_grid(rep(list(0:count), d))
   potentials <- offset_matrix(potential_at(cells + 0.5), corners - 0.5, cells, count) %*% weights
-  measure <- measure_density(cell_density(weights / prod(steps), box, count), box$lower, box$upper)
+  measure <- box_density(cell_density(weights / prod(steps), box, count), box, "kernel")
   new_minimum(
     measure, sum(weights * energies %*% weights), c(potentials, energies %*% weights), signed,
     paste(format_count(nrow(cells)), "cells")

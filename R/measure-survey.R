@@ -152,10 +152,10 @@ as_breaks <- function(breaks, labels, arg = "breaks") {
     return(NULL)
   }
   d <- length(labels)
-  if (is.matrix(breaks)) breaks <- asplit(breaks, 2)
-  if (d == 1 && is.numeric(breaks)) breaks <- list(breaks)
+  if (d == 1 && is.numeric(breaks) && length(breaks) > 0) breaks <- list(breaks)
   fits <- function(x) {
-    is.list(x) && if (is.null(names(x))) length(x) == d else all(names(x) %in% labels)
+    (is.data.frame(x) || (is.list(x) && !is.object(x))) && length(x) > 0 &&
+      if (is.null(names(x))) length(x) == d else all(names(x) %in% labels)
   }
   expected <- paste0(
     if (d == 1) "numbers, or ", "a list of numbers for each coordinate, in order or by name (",
@@ -163,6 +163,6 @@ as_breaks <- function(breaks, labels, arg = "breaks") {
   )
   check_that(breaks, fits, expected, arg)
   owners <- if (is.null(names(breaks))) seq_len(d) else match(names(breaks), labels)
-  places <- lapply(breaks, function(x) if (length(x) > 0) check_numbers(c(x), arg))
+  places <- lapply(breaks, function(x) if (length(x) > 0) check_numbers(x, arg))
   lapply(seq_len(d), function(j) unlist(places[owners == j], use.names = FALSE))
 }

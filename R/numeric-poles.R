@@ -82,9 +82,10 @@ series_limit <- function(terms, errors, sizes) {
   for (k in rev(seq_len(last))) {
     for (limit in limits[k > 2 * seq_along(limits) + 2]) {
       change <- abs(limit[, k] - limit[, k - 1]) + abs(limit[, k] - limit[, k - 2])
-      doubt <- inherited[, k] + gain * change +
+      gap <- abs(limit[, k] - value)
+      doubt <- inherited[, k] + pmax(gain * change, gap) +
         gain^2 * (errors[, k] + .Machine$double.eps * abs(sums[, k]))
-      better <- which(doubt < error & abs(limit[, k] - value) <= 2 * error)
+      better <- which(doubt < error)
       value[better] <- limit[better, k]
       error[better] <- doubt[better]
     }

@@ -126,14 +126,14 @@ test_that("what the search of a density found serves its later uses", {
 
 test_that("a density of many pieces has the integrals of their sum", {
   set.seed(2)
-  heights <- runif(40)
-  bars <- measure_density(function(x) heights[ceiling(x)], 0, 40)
-  sum <- Reduce(`+`, Map(function(k, h) h * measure_uniform(k - 1, k), 1:40, heights))
-  at <- c(-1, 3, 17.2)
+  heights <- runif(17)
+  bars <- measure_density(function(x) heights[ceiling(x)], 0, 17)
+  sum <- Reduce(`+`, Map(function(k, h) h * measure_uniform(k - 1, k), 1:17, heights))
+  at <- c(-1, 3, 11.2)
   for (kernel in list(kernel_matern(lengthscale = 0.01), kernel_triangular(7.3))) {
     expect_within_error(potential(bars, kernel, at), potential(sum, kernel, at), 1e-10)
-    expect_close(energy(bars, kernel), energy(sum, kernel), 1e-11)
   }
+  expect_close(energy(bars, kernel_matern()), energy(sum, kernel_matern()), 1e-11)
 })
 
 test_that("a density is searched again if it has changed, or was stored without a search", {

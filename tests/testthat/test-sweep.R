@@ -16,7 +16,7 @@ is_valid <- function(call, arg, value, defaults) {
     null = (has_default && is.null(defaults[[arg]])) ||
       key %in% c("confint parm", "plot_fit which"),
     kernel = arg == "kernel" || call %in% c("kernel_tensor", "kernel_plus", "kernel_times"),
-    negative = points || arg %in% c("lower", "mean") ||
+    negative = points || arg %in% c("lower", "mean", "breaks") ||
       key %in% c("head n", "measure_times e2", "measure_over e2"),
     square = ,
     text = points,
