@@ -15,7 +15,7 @@ warn_of_ending <- function(best, space, evaluate, model, restricted) {
   ends <- vapply(seq_along(best$logs), bound_reached, "", best, space, evaluate)
   long <- space$name[ends == "upper"]
   short <- space$name[ends == "lower"]
-  wall <- !estimated && best$excess > -0.05 && any(space$scales)
+  held <- if (!estimated && best$excess > -0.05) setdiff(space$name[space$scales], long)
   lines <- c(
     if (length(long) > 0) {
       c("{.field {long}} ran to the upper bound of the search.",
@@ -27,9 +27,8 @@ warn_of_ending <- function(best, space, evaluate, model, restricted) {
         i = "Responses at different values of such an input are taken as independent.
              If {.arg y} is noisy, try {.code noise = NA}.")
     },
-    if (wall) {
-      c("{.field {setdiff(space$name[space$scales], long)}} stopped at the bound where the
-         covariance becomes singular to rounding error.",
+    if (length(held) > 0) {
+      c("{.field {held}} stopped at the bound where the covariance is singular to rounding error.",
         i = "{.arg y} is very smooth, or some points nearly coincide. Try {.code noise = NA},
              or a rougher kernel.")
     }

@@ -23,14 +23,16 @@ likelihood <- function(model, estimated, restricted) {
   wall <- log(condition_limit)
   function(logs, slopes = TRUE, margin = NULL) {
     noise <- if (estimated) rep(exp(logs[-own]), n) else model$noise
-    if (conditional || is.null(margin)) kernel <- set_parameters(model$kernel, exp(logs))
     # The penalty's gradient would miss how the shift moves.
     soft <- !is.null(margin) && !conditional
-    point <- cpp_likelihood(
-      engine$spec(logs[own]), lifted,
-      if (conditional) shifted_noise(kernel, noise, model) else noise, columns,
-      restricted, profiled, if (soft) wall - margin else Inf, n, slopes, settings
-    )
+    at <- function(spec) {
+      cpp_likelihood(
+        spec, lifted, noise, columns, restricted, profiled, if (soft) wall - margin else Inf, n,
+        slopes, settings
+      )
+    }
+    spec <- engine$spec(logs[own])
+    point <- if (conditional) with_shift(at, spec, lifted, settings) else at(spec)
     if (is.null(point) || (!soft && point$condition >= wall)) {
       return(NULL)
     }
@@ -38,16 +40,22 @@ likelihood <- function(model, estimated, restricted) {
     point$excess <- point$condition - wall
     if (slopes) point$gradient <- drop(point$gradient %*% powers)
     if (is.null(margin)) {
-      point$kernel <- rescale_kernel(kernel, point$scale)
+      point$kernel <- rescale_kernel(set_parameters(model$kernel, exp(logs)), point$scale)
       point$noise <- point$scale * noise[1]
     }
     point
   }
 }
 
-# The noise matrix plus the shift that makes a conditional kernel definite. REML
-# does not notice it.
-shifted_noise <- function(kernel, noise, model) {
-  shift <- dense_factor(list(kernel = kernel, x = model$x, noise = noise), model$trend)$shift
-  outer_products(model$trend %*% shift) + if (is.matrix(noise)) noise else diag(noise)
+# at(spec), for a conditional kernel. A large enough constant makes it definite,
+# and REML with an intercept does not notice the constant.
+with_shift <- function(at, spec, lifted, settings) {
+  size <- max(abs(range(cpp_kernel_matrix(spec, lifted, lifted, settings))))
+  for (multiple in 4 * 16^(0:6)) {
+    point <- at(node_spec("sum", list(constant_spec(multiple * size), spec)))
+    if (!is.null(point)) {
+      point$gradient <- point$gradient[-1]
+      return(point)
+    }
+  }
 }

@@ -5,8 +5,10 @@
 # The best point, as `evaluate` gives it, and whether it `converged`; or NULL.
 maximise_likelihood <- function(evaluate, space, n) {
   free <- sum(space$free)
-  # More observations cost more, and leave fewer false summits.
-  budget <- (60 + 45 * free) * min(max((55 / n)^0.75, if (free > 2) 0.25 else 0.4), 1.3)
+  # Summands can swap roles, which adds false summits. More observations leave fewer.
+  summands <- max(sum(!space$scales & !space$noise) - 1, 0)
+  budget <- (80 + 45 * free + 120 * summands) *
+    min(max((55 / n)^0.75, if (free > 2) 0.25 else 0.4), 1.3)
   search <- list2env(list(
     evaluate = evaluate, space = space, budget = budget, spent = 0, summits = list(),
     report = progress_reporter("Fitting the kernel")

@@ -10,7 +10,7 @@ library(kerdesign)
 problems <- new.env()
 sys.source("tests/testthat/helper-likelihoods.R", problems)
 
-settings <- c(count = 180, first = 10001)
+settings <- c(count = 240, first = 20001)
 given <- as.numeric(commandArgs(TRUE))
 settings[seq_along(given)] <- given
 seeds <- settings[["first"]] - 1 + seq_len(settings[["count"]])
