@@ -14,7 +14,7 @@ maximise_likelihood <- function(evaluate, space, n) {
     report = progress_reporter("Fitting the kernel")
   ))
   if (free == 0) {
-    return(settle(search, list(logs = space$low, excess = -Inf)))
+    return(settle_summit(search, list(logs = space$low, excess = -Inf)))
   }
   climb_from(search, likelihood_starts(space, ceiling(0.3 * budget)), 0.65 * budget)
   if (any(space$noise) && any(space$scales)) {
@@ -29,7 +29,7 @@ maximise_likelihood <- function(evaluate, space, n) {
     climb_from(search, neighbouring_starts(space, best$place), budget, best$value + 0.1)
     if (highest_summit(search)$value <= best$value + 0.1) break
   }
-  settle(search, highest_summit(search))
+  settle_summit(search, highest_summit(search))
 }
 
 highest_summit <- function(search) {
@@ -47,7 +47,7 @@ climb_from <- function(search, starts, limit, enough = Inf) {
     if (!is.null(tried) && min(colSums((tried - starts[k, ])^2)) < 1) next
     tried <- cbind(tried, starts[k, ])
     search$report(min(search$spent / search$budget, 1))
-    summit <- climb(search, starts[k, ], 0.03)
+    summit <- climb_likelihood(search, starts[k, ], 0.03)
     if (is.null(summit)) break
     search$summits <- c(search$summits, list(summit))
     if (summit$value > enough) break
@@ -56,7 +56,7 @@ climb_from <- function(search, starts, limit, enough = Inf) {
 
 # The first usable point on the way to shorter lengthscales and more noise, which
 # condition the covariance better; or NULL.
-retreat <- function(search, logs, margin, step) {
+usable_point <- function(search, logs, margin, step) {
   space <- search$space
   for (attempt in 1:24) {
     point <- search$evaluate(logs, TRUE, margin)
@@ -71,9 +71,9 @@ retreat <- function(search, logs, margin, step) {
 
 # The point that L-BFGS reaches from `logs`, or NULL. It stops once an iteration
 # gains less than `tolerance`, or below and near one of the `rivals`.
-climb <- function(search, logs, tolerance, margin = 0, rivals = search$summits) {
+climb_likelihood <- function(search, logs, tolerance, margin = 0, rivals = search$summits) {
   space <- search$space
-  first <- retreat(search, logs, margin, 1)
+  first <- usable_point(search, logs, margin, 1)
   if (is.null(first)) {
     return(NULL)
   }
@@ -114,12 +114,13 @@ place_of <- function(point, space) {
 }
 
 # The summit to full accuracy, and on the usable side of the wall; or NULL.
-settle <- function(search, summit) {
+settle_summit <- function(search, summit) {
   margin <- 0
   beyond <- NULL
   for (round in 1:4) {
     # Near the wall, rounding error hides any smaller gain.
-    summit <- climb(search, summit$logs, if (summit$excess > -2) 1e-3 else 1e-8, margin, list())
+    tolerance <- if (summit$excess > -2) 1e-3 else 1e-8
+    summit <- climb_likelihood(search, summit$logs, tolerance, margin, list())
     if (is.null(summit)) {
       return(NULL)
     }
@@ -129,7 +130,7 @@ settle <- function(search, summit) {
   }
   usable <- summit$excess < 0 && !is.null(beyond)
   logs <- if (usable) approach_wall(search, summit, beyond)$logs else summit$logs
-  point <- retreat(search, logs, NULL, 0.002)
+  point <- usable_point(search, logs, NULL, 0.002)
   if (!is.null(point)) c(point, list(converged = summit$converged))
 }
 
