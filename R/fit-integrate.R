@@ -139,7 +139,7 @@ ledger_fit <- function(ledger, measure, plan) {
     kernel <- if (diff(range(ledger$y)) > 1e-100) {
       tryCatch(
         quietly(fit_kernel(ledger$x, ledger$y, ledger$kernel, plan$trend)),
-        error = function(cause) NULL
+        kerdesign_error = function(cause) NULL
       )
     }
     ledger$kernel <- kernel %||% `[[<-`(ledger$kernel, "fit", NULL)

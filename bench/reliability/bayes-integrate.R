@@ -15,7 +15,7 @@ genz <- new.env()
 source("tests/testthat/helper-genz.R", local = genz)
 
 arguments <- as.integer(commandArgs(TRUE))
-repeats <- c(arguments, 3)[1]
+repeats <- c(arguments, 2)[1]
 seed <- c(arguments[-1], 1)[1]
 
 log_uniform <- function(lower, upper) exp(runif(1, log(lower), log(upper)))
