@@ -119,6 +119,10 @@ numerical_evaluator <- function(kernel, term, span, settings) {
     return(term_evaluator(atoms_term(nodes$x, nodes$weights / replicates), kernel, span, settings))
   }
   value <- function(at) term_potential(kernel, term, at)$value
+  if (inherits(kernel, "kd_features")) {
+    means <- feature_means(kernel, term)$value
+    value <- function(at) drop(kernel_basis(kernel, at) %*% means)
+  }
   steps <- 1e-6 * pmax(span[2, ] - span[1, ], 1e-6)
   function(at) list(value = value(at), gradient = central_differences(value, at, steps))
 }

@@ -40,10 +40,10 @@ product_rule_integral <- function(term, f, budget = 2^18) {
     if (is.null(latest)) break
     results <- c(list(latest$value), results)
     if (length(results) < 3) next
-    change <- pmax(
-      abs(results[[1]] - results[[2]]), if (order > 5) abs(results[[1]] - results[[3]]) else 0
-    )
+    change <- rule_change(results, 1 + (order > 5))
     steady <- all(change <= 1e-12 * latest$size + 4 * latest$error)
+    # At a jump, errors fall slowly and erratically, and three can agree by chance.
+    if (!steady && order == 250) change <- rule_change(results, 4)
     # Larger rules only confirm a settled one, since they have more rounding error.
     if (!steady || !isTRUE(best$settled)) {
       best <- latest
@@ -55,6 +55,11 @@ product_rule_integral <- function(term, f, budget = 2^18) {
     if (steady && size >= 2^15) break
   }
   if (!is.null(best) && any(best$size > 0)) best
+}
+
+# The largest gap between the first of `results` and the next `count`.
+rule_change <- function(results, count) {
+  do.call(pmax, lapply(results[1 + seq_len(count)], function(x) abs(x - results[[1]])))
 }
 
 # A check goes far into the tails, where a function that is otherwise sound may fail.
@@ -118,7 +123,7 @@ line_errors <- function(term, k, rule, f, extremes) {
   line <- part_line(part)
   breaks <- known_breaks(term, part)
   panels <- max(16, length(rule$weights) %/% 2)
-  count <- max(8, 2^floor(log2(2^10 / panels)))
+  count <- max(16, 2^floor(log2(2^10 / panels)))
   focus <- term_focus(term)
   focus[k] <- list(NULL)
   base <- term_nodes(new_term(term$parts, term$labels, term$weight), count, seed = k, focus = focus)

@@ -12,8 +12,8 @@ sampled_integral <- function(term, f, focus = term_focus(term), seed = 1) {
   largest <- apply(field("largest"), 2, sort, decreasing = TRUE) / replicates
   typical <- colMeans(field("size")) / node_count()
   flat <- largest[1, ] <= 1e-13 * typical
-  # Replicates can agree by chance on a jump, to within the weight of one node.
-  unseen <- apply(largest, 2, unseen_tail) + pmax(largest[1, ] - estimate_error(total), 0)
+  # Replicates can agree by chance on a jump, to within the weight of a node or two.
+  unseen <- apply(largest, 2, unseen_tail) + pmax(2 * largest[1, ] - estimate_error(total), 0)
   total$error <- ifelse(flat, 3 * typical, unseen)
   c(total, list(
     flat = flat, concentrated = any(field("concentrated")) || any(total$error == Inf),
