@@ -119,7 +119,7 @@ numerical_evaluator <- function(kernel, term, span, settings) {
     return(term_evaluator(atoms_term(nodes$x, nodes$weights / replicates), kernel, span, settings))
   }
   value <- function(at) term_potential(kernel, term, at)$value
-  if (inherits(kernel, "kd_features")) {
+  if (inherits(kernel, c("kd_features", "kd_polynomial"))) {
     means <- feature_means(kernel, term)$value
     value <- function(at) drop(kernel_basis(kernel, at) %*% means)
   }

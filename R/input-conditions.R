@@ -78,3 +78,9 @@ format_numbers <- function(x, digits = 4) {
   text <- paste(vapply(x, format, "", digits = digits), collapse = ", ")
   if (length(x) == 1) text else paste0("c(", text, ")")
 }
+
+# The value of `code`, or NULL if a user's function fails in it. A search goes far into
+# tails and close to ends, where a function that is otherwise sound may overflow.
+unless_failing <- function(code) {
+  tryCatch(suppressWarnings(code), kerdesign_error = function(cause) NULL)
+}

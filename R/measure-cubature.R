@@ -35,8 +35,7 @@ product_rule_integral <- function(term, f, budget = 2^18) {
     rules <- lapply(term$parts, broken_rule, order, term)
     size <- prod(vapply(rules, function(rule) length(rule$weights), 1))
     if (size == 0 || size > budget) break
-    apply_rules <- function() nodes_integral(product_nodes(term, rules), f)
-    latest <- if (isTRUE(best$settled)) unless_failing(apply_rules()) else apply_rules()
+    latest <- unless_failing(nodes_integral(product_nodes(term, rules), f))
     if (is.null(latest)) break
     results <- c(list(latest$value), results)
     if (length(results) < 3) next
@@ -60,11 +59,6 @@ product_rule_integral <- function(term, f, budget = 2^18) {
 # The largest gap between the first of `results` and the next `count`.
 rule_change <- function(results, count) {
   do.call(pmax, lapply(results[1 + seq_len(count)], function(x) abs(x - results[[1]])))
-}
-
-# A check goes far into the tails, where a function that is otherwise sound may fail.
-unless_failing <- function(code) {
-  tryCatch(suppressWarnings(code), kerdesign_error = function(cause) NULL)
 }
 
 is_line_part <- function(part) length(part$columns) == 1 && !inherits(part, "kd_atoms")

@@ -39,7 +39,7 @@ part_line.kd_quantile <- function(part) {
   locate <- function(x) {
     p <- rep(0.5, length(x))
     for (step in 2^-(2:52)) p <- p + step * sign(x - quantiles(part, p))
-    p
+    ifelse(pmin(p, 1 - p) <= 2^-51, round(p), p)
   }
   list(
     breaks = 0:1, density = function(t) 1, probability = identity,

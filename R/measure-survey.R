@@ -48,19 +48,6 @@ survey_density <- function(density, term, named = NULL) {
   survey
 }
 
-# The term with breaks, a list of places for each column, on its parts of one dimension.
-name_breaks <- function(term, breaks) {
-  for (k in which(vapply(term$parts, is_line_part, TRUE))) {
-    places <- breaks[[term$parts[[k]]$columns]]
-    if (length(places) == 0) next
-    line <- part_line(term$parts[[k]])
-    t <- pmin(pmax(line$locate(places), min(line$breaks)), max(line$breaks))
-    term$parts[[k]]$breaks <- c(term$parts[[k]]$breaks, t)
-    term$parts[[k]]$focus <- focus_on_places(line$probability(t))
-  }
-  term
-}
-
 survey_line <- function(term, f) {
   part <- term$parts[[1]]
   line <- part_line(part)
@@ -72,16 +59,16 @@ survey_line <- function(term, f) {
   list(
     breaks = list(if (length(scan$breaks) > 0) line$position(scan$breaks)),
     focus = list(if (isTRUE(efficiency < 1 / 4)) focus),
-    support = if (inherits(part, "kd_uniform")) line_support(at, scan$edges),
+    support = if (inherits(part, "kd_uniform")) line_support(at, scan$edges, scan$margin),
     doubt = scan$doubt / max(sum(scan$sizes), 1e-300), empty = all(scan$sizes == 0)
   )
 }
 
 # The intervals where f is not 0, or NULL for the whole range of `edges` or none of it.
-line_support <- function(f, edges) {
+line_support <- function(f, edges, margin) {
   ends <- range(edges)
   t <- sort(composite_rule(edges, 16)$nodes)
-  t <- t[t > ends[1] + 1e-12 * diff(ends) & t < ends[2] - 1e-12 * diff(ends)]
+  t <- t[t > ends[1] + margin & t < ends[2] - margin]
   inside <- f(t) != 0
   turns <- which(diff(inside) != 0)
   if (length(turns) == 0) {
@@ -144,25 +131,4 @@ box_support <- function(f, x, inside, bounds) {
   hull <- matrix(ifelse(f(near) != 0, to[moving], faces), 2, byrow = TRUE)
   ragged <- any(in_box(take_rows(x, !inside), hull))
   list(support = list(if (ragged) bounds else hull), ragged = ragged)
-}
-
-# Checks the argument `breaks`, and returns a list with the places in each column.
-as_breaks <- function(breaks, labels, arg = "breaks") {
-  if (is.null(breaks)) {
-    return(NULL)
-  }
-  d <- length(labels)
-  if (d == 1 && is.numeric(breaks) && length(breaks) > 0) breaks <- list(breaks)
-  fits <- function(x) {
-    (is.data.frame(x) || (is.list(x) && !is.object(x))) && length(x) > 0 &&
-      if (is.null(names(x))) length(x) == d else all(names(x) %in% labels)
-  }
-  expected <- paste0(
-    if (d == 1) "numbers, or ", "a list of numbers for each coordinate, in order or by name (",
-    toString(labels, 60), ")"
-  )
-  check_that(breaks, fits, expected, arg)
-  owners <- if (is.null(names(breaks))) seq_len(d) else match(names(breaks), labels)
-  places <- lapply(breaks, function(x) if (length(x) > 0) check_numbers(x, arg))
-  lapply(seq_len(d), function(j) unlist(places[owners == j], use.names = FALSE))
 }

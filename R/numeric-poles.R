@@ -12,17 +12,13 @@ find_poles <- function(f, pieces, grain) {
   at <- c(pieces$lower, pieces$upper)
   reach <- 2^floor(log2((pieces$upper - pieces$lower)[piece] / 4))
   least <- 256 * grain(at, side)
-  # A formula that is sound on its range may still fail this close to an end.
   for (closest in c(2^-68, 2^-36)) {
     shells <- floor(log(reach / pmax(least, closest * reach), 4))
     tried <- which(shells >= 4)
     if (length(tried) == 0) break
     depths <- cbind(shells[tried], pmin(pmax(shells[tried] - 6, 0), 10))
     offsets <- reach[tried] * 4^-c(depths)
-    values <- tryCatch(
-      suppressWarnings(f(at[tried] + side[tried] * offsets, rep(pieces$id[piece[tried]], 2))),
-      kerdesign_error = function(cause) NULL
-    )
+    values <- unless_failing(f(at[tried] + side[tried] * offsets, rep(pieces$id[piece[tried]], 2)))
     if (is.null(values)) next
     values <- matrix(abs(values), ncol = 2)
     growth <- values[, 1] / values[, 2]

@@ -6,14 +6,28 @@ scan_panels <- 160
 # Scans f(t) between each two `ends`, knowing that it may be rough at `breaks`. Each
 # scan has its own random panels, and they go on until two in a row agree. Returns
 # the `breaks` with which quadrature() sees all that the scans saw, the `edges` and
-# `sizes` of panels that resolve f, and the `doubt` that remains.
+# `sizes` of panels that resolve f, the `doubt` that remains, and the `margin` at each
+# end that was left out because f fails there.
 scan_line <- function(f, ends, breaks = NULL, grain = rounding_grain) {
+  scan <- unless_failing(repeated_scans(f, ends, breaks, grain))
+  if (!is.null(scan)) {
+    return(c(scan, margin = 1e-12 * diff(range(ends))))
+  }
+  margin <- 2e-7 * diff(range(ends))
+  inner <- range(ends) + c(margin, -margin)
+  scan <- repeated_scans(function(t) f(pmin(pmax(t, inner[1]), inner[2])), ends, breaks, grain)
+  scan$breaks <- scan$breaks[gap_to(scan$breaks, range(ends)) > 5000 * margin]
+  c(scan, margin = margin)
+}
+
+repeated_scans <- function(f, ends, breaks, grain) {
   span <- range(ends)
   rough <- sort(unique(c(ends, breaks[breaks > span[1] & breaks < span[2]])))
   # The tilt gives an integral to a feature whose ups and downs cancel.
   tilt <- function(t) 1 + (t - span[1]) / diff(span)
   tilted <- function(t, i) f(t) * tilt(t)
-  marks <- NULL
+  # A range that stands for the whole line often has its peak at 0.
+  marks <- if (span[1] < 0 && span[2] > 0) 0
   total <- c(value = NA, error = NA)
   for (pass in 1:6) {
     leaves <- piece_integrals(tilted, scan_pieces(ends, rough, marks, pass), grain, most = 2^13)

@@ -74,6 +74,14 @@ test_that("poles and tails keep the mass beyond the last node", {
   expect_close(sinc, integrate_pieces(function(x) sin(x) / x, 0:1))
 })
 
+test_that("a function that overflows where the measure has no mass is still integrated", {
+  logistic <- function(x) exp(x) / (1 + exp(x))
+  expect_close(integral(measure_quantile(function(p) qt(p, 3)), logistic), 0.5)
+  line <- integrate_pieces(function(x) log(x) * dnorm(x, 50, 5), c(1, 50, 100))
+  product <- function(x) log(x[, 1] * x[, 2])
+  expect_within_error(integral(measure_normal(c(50, 50), 5), product), 2 * line, 1e-3)
+})
+
 test_that("an infinite integral warns, and has an infinite error", {
   cases <- list(
     list(unit, function(x) 1 / (1 - x)), list(unit, function(x) 1 / (x - 0.4)),
