@@ -70,7 +70,7 @@ measure_density <- function(f, lower, upper, breaks = NULL) {
   measure
 }
 
-box_density <- function(f, box, arg, breaks = NULL) {
+box_density <- function(f, box, arg = "f", breaks = NULL) {
   measure <- measure_uniform(box$lower, box$upper)
   term <- measure$terms[[1]]
   term$weight <- prod(box$upper - box$lower)

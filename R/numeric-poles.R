@@ -6,7 +6,7 @@
 # The ends where f is far larger than at the nearest node of a panel. For each: its
 # `piece`, where it is `at`, the `side` of it on which the piece lies, and the number
 # and the outer `reach` of its `shells`.
-find_poles <- function(f, pieces, grain) {
+sharp_ends <- function(f, pieces, grain) {
   piece <- rep(seq_along(pieces$id), 2)
   side <- rep(c(1, -1), each = length(pieces$id))
   at <- c(pieces$lower, pieces$upper)

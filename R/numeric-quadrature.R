@@ -21,7 +21,7 @@ rounding_grain <- function(t, side = 1) .Machine$double.eps * abs(t)
 # An estimate as values for quadrature(). One that diverged may lie where the
 # outer integral has no weight, so it counts as merely useless.
 inner_values <- function(estimate) {
-  structure(estimate$value, error = pmin(estimate$error, 100 * abs(estimate$value)))
+  structure(estimate$value, error = pmin(estimate$error, 2 * abs(estimate$value)))
 }
 
 # The `lower` and `upper` ends of the pieces of each integral, and its `id`. Two
@@ -40,7 +40,7 @@ between_breaks <- function(breaks) {
 # The approach to a pole is one row, of level 0. `...` goes to bisect_panels().
 piece_integrals <- function(f, pieces, grain, ...) {
   count <- length(pieces$id)
-  poles <- find_poles(f, pieces, grain)
+  poles <- sharp_ends(f, pieces, grain)
   if (length(poles$piece) == 0) {
     return(bisect_panels(f, pieces, ...))
   }
