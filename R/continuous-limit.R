@@ -104,7 +104,11 @@ follows_trend <- function(fit, grid) {
 # while it helps. Returns an estimate.
 extrapolate <- function(sequences) {
   limits <- apply(sequences, 1, function(values) {
-    last <- function(x) c(x[length(x)], if (length(x) > 1) abs(diff(utils::tail(x, 2))) else Inf)
+    # The last two values may agree by chance, so the step before them counts too.
+    last <- function(x) {
+      steps <- c(rev(abs(diff(x))), if (length(x) == 1) Inf else 0)
+      c(x[length(x)], max(steps[1], steps[2] / 16, na.rm = length(x) == 1))
+    }
     best <- last(values) * c(1, 3)
     step <- best[2]
     while (length(values) >= 4 && !anyNA(values)) {
@@ -113,9 +117,11 @@ extrapolate <- function(sequences) {
       values <- values[-(1:2)] + ifelse(
         abs(ratio) < 0.97 & !is.na(ratio), steps[-1] * ratio / (1 - ratio), 0
       )
-      if (3 * last(values)[2] < best[2]) best <- last(values) * c(1, 3)
+      next_best <- last(values) * c(1, 3)
+      if (length(values) == 2) next_best[2] <- 2 * next_best[2] + best[2] / 30
+      if (next_best[2] < best[2]) best <- next_best
     }
-    # Fine grids are ill-conditioned, and two of them may agree by chance.
+    # Fine grids are ill-conditioned.
     best + c(0, 1e-5 * step + 1e-11 * abs(best[1]))
   })
   new_estimate(limits[1, ], limits[2, ], "extrapolation")

@@ -18,19 +18,25 @@ shortest_scales <- function(kernel, lower, upper) {
   }
 }
 
-# Up to its shortest scale, the variogram grows like one power of the lag. Returns the
-# first lag at which that power has halved.
+# Up to its shortest scale, the variogram grows like one power of the lag. Returns a
+# third of the first lag at which that power has halved.
 variogram_scale <- function(j, kernel, lower, upper) {
-  lags <- (upper[j] - lower[j]) * 2^-(40:2)
   min(vapply(c(0.07, 0.41, 0.73), function(share) {
-    x <- y <- matrix(lower + share * (upper - lower), length(lags), length(lower), byrow = TRUE)
-    y[, j] <- y[, j] + lags
-    sizes <- paired(kernel, x) + paired(kernel, y)
-    variogram <- sizes - 2 * paired(kernel, x, y)
-    clear <- which(variogram > 1e-11 * abs(sizes) & lags > 1e-13 * abs(x[, j]))
-    powers <- diff(log2(variogram[clear]))
-    min(lags[clear[-1]][powers < max(powers[1] / 2, 0.02)], Inf)
+    slopes <- variogram_powers(kernel, lower, upper, j, share)
+    min(slopes$lags[slopes$powers < max(slopes$powers[1] / 2, 0.02)], Inf) / 3
   }, 1))
+}
+
+# The variogram's local `powers` at doubling `lags` in coordinate j, from the point at
+# this `share` of the box. Lags that rounding error blurs are left out.
+variogram_powers <- function(kernel, lower, upper, j, share) {
+  lags <- (upper[j] - lower[j]) * 2^-(40:2)
+  x <- y <- matrix(lower + share * (upper - lower), length(lags), length(lower), byrow = TRUE)
+  y[, j] <- y[, j] + lags
+  sizes <- paired(kernel, x) + paired(kernel, y)
+  variogram <- sizes - 2 * paired(kernel, x, y)
+  clear <- which(variogram > 1e-11 * abs(sizes) & lags > 1e-11 * abs(x[, j]))
+  list(lags = lags[clear[-1]], powers = diff(log2(variogram[clear])))
 }
 
 # For a stationary kernel on an interval: the lag beyond which its correlation stays
@@ -50,5 +56,9 @@ kernel_reach <- function(kernel, lower, upper) {
   area <- abs(curve) * lags
   reach <- max(beyond(abs(curve) > 1e-3), beyond(area > 1e-5 * max(area)) / 2)
   compact <- kernel_traits(kernel, 1)$reach
-  if (length(compact) > 0 && reach < 1.1 * max(compact)) max(compact) else reach
+  if (length(compact) > 0 && reach < 1.1 * max(compact)) {
+    return(max(compact))
+  }
+  # A compact kernel that does not name its reach has kinks that the grids would miss.
+  if (all(curve[lags > 1.2 * reach] == 0)) Inf else reach
 }

@@ -10,13 +10,28 @@ limit_status <- function(fit, fits, covariance) {
   kind <- estimator_kind(fit, fits)
   exact <- variances <= 1e-12 * max(variances, 0, na.rm = TRUE)
   if (all(limits >= 20 * errors | exact, na.rm = TRUE)) {
-    kind
+    if (converges_steadily(fit, fits)) kind else "unknown"
   } else if (kind == "generalized" && all(abs(limits) + errors < 0.05 * variances, na.rm = TRUE) &&
                !has_smooth_trend(fit)) {
     "none"
   } else {
     "unknown"
   }
+}
+
+# Where no theorem gives a limit above 0, the variances must show it: they fall by
+# shrinking steps. Under an analytic kernel they creep down to 0.
+converges_steadily <- function(fit, fits) {
+  if (is.finite(spectral_order(fit$kernel, length(fit$lower)))) {
+    return(TRUE)
+  }
+  logs <- vapply(utils::tail(fits, 4), function(grid) {
+    variances <- diag(vcov(grid))
+    sum(log(variances[which(variances > 1e-12 * max(variances, 0, na.rm = TRUE))]))
+  }, 1)
+  steps <- abs(diff(logs))
+  traits <- kernel_traits(fit$kernel, length(fit$lower))
+  steps[3] <= 1e-9 || steps[3] <= 0.65 * steps[2] || !is.null(traits$reach)
 }
 
 # Whether the weights on finer grids stay bounded in total.
@@ -29,7 +44,9 @@ estimator_kind <- function(fit, fits) {
   growth <- sizes[-1] / sizes[-3]
   steps <- diff(sizes)
   if (all(growth < 1.02) && growth[2] - 1 <= 0.9 * abs(growth[1] - 1) + 1e-6) {
-    if (isTRUE(derivatives)) "unknown" else "measure"
+    # A field smoother than Brownian motion needs derivatives, if only on finer grids.
+    power <- variogram_powers(fit$kernel, fit$lower, fit$upper, 1, 0.41)$powers[1]
+    if (isTRUE(derivatives) || isTRUE(power > 1.005)) "unknown" else "measure"
   } else if (all(growth >= 1.1) || (all(growth > 1.001) && steps[2] > 1.1 * steps[1])) {
     "generalized"
   } else {

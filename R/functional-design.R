@@ -59,7 +59,7 @@ design_functionals <- function(functionals, kernel, candidates, criterion = "D",
   functionals <- as_functionals(functionals, table$coordinates, "candidates")
   kernel <- bind_kernel(kernel, table$coordinates)
   x <- table$x
-  blocks <- kernel_blocks(kernel, seq_len(ncol(x)), rbind(x, typical_points(functionals)), x)
+  blocks <- kernel_blocks(kernel, seq_len(ncol(x)), x, typical_points(functionals))
   result <- if (!is.null(subspaces)) {
     subspace_designs(x, functionals, kernel, subspaces, criterion, control)
   } else if (has_fields(blocks)) {

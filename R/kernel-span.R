@@ -6,26 +6,28 @@
 # The blocks, with `axes` of polynomials that suit the points `x`. They are to hold
 # at the points `others` too.
 kernel_span <- function(kernel, x, others = NULL) {
-  blocks_span(kernel_blocks(kernel, seq_len(ncol(x)), rbind(x, others), x), x)
+  blocks_span(kernel_blocks(kernel, seq_len(ncol(x)), x, others), x)
 }
 
 blocks_span <- function(blocks, x) {
   degrees <- apply(do.call(rbind, lapply(blocks, `[[`, "powers")), 2, max)
-  axes <- lapply(seq_len(ncol(x)), function(j) newton_axis(x[, j], degrees[j]))
+  axes <- lapply(seq_len(ncol(x)), function(j) {
+    newton_axis(if (degrees[j] > 0) x[, j] else 0, degrees[j])
+  })
   list(blocks = blocks, axes = axes)
 }
 
-kernel_blocks <- function(kernel, columns, x, seen = x) {
+kernel_blocks <- function(kernel, columns, x, others = NULL) {
   block <- function(powers = t(0 * columns), features = list(), fields = list()) {
     wide <- matrix(0, nrow(powers), ncol(x))
     wide[, columns] <- powers
     list(powers = wide, features = features, fields = fields)
   }
-  inner <- function(term, own = columns) kernel_blocks(term, own, x, seen)
+  inner <- function(term, own = columns) kernel_blocks(term, own, x, others)
   leaf <- list(kernel = kernel, columns = columns)
   switch(class(kernel)[1],
     kd_constant = list(block()),
-    kd_polynomial = list(block(polynomial_powers(kernel$degree, length(columns), nrow(seen)))),
+    kd_polynomial = list(block(polynomial_powers(kernel$degree, length(columns), nrow(x)))),
     kd_sum = if (all(kernel$weights == 0)) {
       list(block(features = list(leaf)))
     } else {
@@ -35,20 +37,20 @@ kernel_blocks <- function(kernel, columns, x, seen = x) {
     kd_tensor = Reduce(multiply_blocks, Map(inner, unname(kernel$terms), columns)),
     # Noisy runs change the norm, but rule out no function.
     kd_posterior = inner(kernel$kernel),
-    kd_features = lapply(feature_families(leaf, x, seen), function(part) do.call(block, part)),
+    kd_features = lapply(feature_families(leaf, x, others), function(part) do.call(block, part)),
     list(if (has_finite_rank(kernel)) block(features = list(leaf)) else block(fields = list(leaf)))
   )
 }
 
 # The `powers` and `features` of the blocks that a user's features fall into.
-feature_families <- function(leaf, x, seen) {
+feature_families <- function(leaf, x, others) {
   f <- function(at) kernel_basis(leaf$kernel, at)
-  own <- function(points) points[, leaf$columns, drop = FALSE]
-  family <- monomial_families(f, own(seen), own(x))
+  own <- function(at) if (length(leaf$columns) == ncol(x)) at else at[, leaf$columns, drop = FALSE]
+  family <- monomial_families(f, own(x), own(rbind(x, others)))
   if (is.null(family)) {
     return(list(list(features = list(leaf))))
   }
-  values <- f(own(x))
+  values <- f(own(rbind(x, others)))
   lapply(unique(family$base), function(base) {
     constant <- values[1, base] != 0 && all(values[, base] == values[1, base])
     powers <- unique(take_rows(family$powers, family$base == base))
@@ -90,12 +92,14 @@ leaf_columns <- function(leaves) unique(unlist(lapply(leaves, `[[`, "columns")))
 block_basis <- function(block, axes, x, derivative = NULL) {
   features <- lapply(block$features, function(leaf) {
     values <- kernel_basis(leaf$kernel, x[, leaf$columns, drop = FALSE])
-    values[, leaf$kept %||% TRUE, drop = FALSE]
+    if (is.null(leaf$kept)) values else values[, leaf$kept, drop = FALSE]
   })
-  Reduce(row_products, features, newton_basis(axes, block$powers, x, derivative))
+  bare <- length(features) > 0 && nrow(block$powers) == 1 && !any(derivative > 0)
+  polynomials <- if (!bare) list(newton_basis(axes, block$powers, x, derivative))
+  Reduce(row_products, c(polynomials, features))
 }
 
-span_basis <- function(span, x) do.call(cbind, lapply(span$blocks, block_basis, span$axes, x))
+span_basis <- function(span, x) Reduce(cbind, lapply(span$blocks, block_basis, span$axes, x))
 
 # The relative error of the polynomials on the points `x`, from the rounding of those.
 span_noise <- function(span, x) {

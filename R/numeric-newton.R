@@ -6,7 +6,6 @@
 # Once the nodes have used up the values, the polynomials are exactly 0 on them.
 # Values within `slack` of each other differ by rounding.
 newton_axis <- function(x, degree) {
-  x <- unique(x)
   axis <- list(
     nodes = numeric(degree), scales = numeric(degree), slack = 4 * .Machine$double.eps * max(abs(x))
   )

@@ -95,6 +95,14 @@ limit_families <- list(
     if (stats::runif(1) < 0.5) kernel <- kernel / 2 + kernel / 2
     limit_case(kernel, 0, ratio, triangular_variance(ratio), "measure")
   },
+  "triangular as a custom kernel" = function() {
+    ratio <- log_uniform(0.1, 200)
+    limit_case(disguised(kernel_triangular()), 0, ratio, triangular_variance(ratio), "measure")
+  },
+  "analytic custom kernels" = function() {
+    kernel <- if (stats::runif(1) < 0.5) kernel_gaussian() else kernel_multiquadric(3)
+    limit_case(disguised(kernel), 0, log_uniform(0.1, 1e4), 0, "none")
+  },
   "Gaussian, three trends" = function() {
     length <- log_uniform(0.01, 1e4)
     trend <- sample(c(~1, ~ 0 + exp(x / length), ~ 0 + cos(x / length)), 1)[[1]]
