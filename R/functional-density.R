@@ -90,7 +90,7 @@ density_row <- function(term, k, parts, design, kernel) {
   # The density of a quantile function is a difference, which needs room.
   pieces <- do.call(c, lapply(c(design, parts[[k]]$terms), `[[`, "parts"))
   grain <- if (any(vapply(pieces, inherits, TRUE, "kd_quantile"))) 1e-8 else 0
-  found <- find_poles(term, function(x) ratios(x, parts[k])[, 1], grain)
+  found <- ratio_poles(term, function(x) ratios(x, parts[k])[, 1], grain)
   if (found$strength >= 0.995) {
     return(NULL)
   }

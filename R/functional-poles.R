@@ -6,7 +6,7 @@
 # For the integral of `ratio`(x) over a continuous term: the `strength` of its worst
 # pole, as order over codimension, which is 0 if there is none; the `poles`; and the
 # `grain`, the share of the range below which points cannot be told apart.
-find_poles <- function(term, ratio, grain) {
+ratio_poles <- function(term, ratio, grain) {
   inputs <- sum(vapply(term$parts, part_inputs, 1))
   bare <- new_term(term$parts, term$labels)
   points <- function(u) draw_nodes(bare, nrow(u), function(rows, columns) u)$x
