@@ -88,11 +88,6 @@ reason_for_doubt <- function(y, weights, residuals, random_points) {
   }
 }
 
-# As many equal `sizes` would be as concentrated as these.
-effective_count <- function(sizes) {
-  if (max(sizes) == 0) 0 else sum(sizes / max(sizes))^2 / sum((sizes / max(sizes))^2)
-}
-
 integration_doubts <- c(
   constant = "Every value was the same, so a narrow feature may have been missed.",
   few = "There were too few evaluations to check the standard error.",

@@ -14,7 +14,9 @@
 #' | `memory` | the work would not fit in memory |
 #' | `singular` | a kernel is infinite where the work needs its value |
 #' | `estimable` | a functional has no unbiased estimate |
-#' | `convergence` | an iteration stopped short of its tolerance |
+#' | `convergence` | an iteration stopped short of its tolerance, or an integral did not converge |
+#' | `boundary` | a fitted parameter ended on a bound of its search, or on white noise |
+#' | `quality` | a design is worse than a random sample |
 #' | `worker` | a worker of the future plan failed |
 #' | `accuracy` | rounding or quadrature error limits the result |
 #'

@@ -16,7 +16,9 @@ the kind.
    \code{memory} \tab the work would not fit in memory \cr
    \code{singular} \tab a kernel is infinite where the work needs its value \cr
    \code{estimable} \tab a functional has no unbiased estimate \cr
-   \code{convergence} \tab an iteration stopped short of its tolerance \cr
+   \code{convergence} \tab an iteration stopped short of its tolerance, or an integral did not converge \cr
+   \code{boundary} \tab a fitted parameter ended on a bound of its search, or on white noise \cr
+   \code{quality} \tab a design is worse than a random sample \cr
    \code{worker} \tab a worker of the future plan failed \cr
    \code{accuracy} \tab rounding or quadrature error limits the result \cr
 }
