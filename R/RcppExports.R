@@ -41,10 +41,6 @@ cpp_mutual_potentials <- function(spec, x, x_weights, y, y_weights, settings) {
     .Call(`_kerdesign_cpp_mutual_potentials`, spec, x, x_weights, y, y_weights, settings)
 }
 
-cpp_near_potential <- function(spec, x, weights, at, settings) {
-    .Call(`_kerdesign_cpp_near_potential`, spec, x, weights, at, settings)
-}
-
 cpp_sorted_potential <- function(coefficients, rate, decays, x, weights, at, settings) {
     .Call(`_kerdesign_cpp_sorted_potential`, coefficients, rate, decays, x, weights, at, settings)
 }
@@ -97,8 +93,8 @@ cpp_kernel_paired <- function(spec, x, y, settings) {
     .Call(`_kerdesign_cpp_kernel_paired`, spec, x, y, settings)
 }
 
-cpp_potential <- function(spec, x, weights, at, settings) {
-    .Call(`_kerdesign_cpp_potential`, spec, x, weights, at, settings)
+cpp_potential <- function(spec, x, weights, at, settings, nearby = FALSE) {
+    .Call(`_kerdesign_cpp_potential`, spec, x, weights, at, settings, nearby)
 }
 
 cpp_self_potential <- function(spec, x, weights, diagonal, settings) {

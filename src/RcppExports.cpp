@@ -147,20 +147,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_near_potential
-Rcpp::NumericVector cpp_near_potential(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& weights, const Rcpp::NumericMatrix& at, const Rcpp::List& settings);
-RcppExport SEXP _kerdesign_cpp_near_potential(SEXP specSEXP, SEXP xSEXP, SEXP weightsSEXP, SEXP atSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type at(atSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_near_potential(spec, x, weights, at, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_sorted_potential
 Rcpp::NumericVector cpp_sorted_potential(const std::vector<double>& coefficients, double rate, bool decays, const Rcpp::NumericVector& x, const Rcpp::NumericVector& weights, const Rcpp::NumericVector& at, const Rcpp::List& settings);
 RcppExport SEXP _kerdesign_cpp_sorted_potential(SEXP coefficientsSEXP, SEXP rateSEXP, SEXP decaysSEXP, SEXP xSEXP, SEXP weightsSEXP, SEXP atSEXP, SEXP settingsSEXP) {
@@ -336,8 +322,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_potential
-Rcpp::NumericVector cpp_potential(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& weights, const Rcpp::NumericMatrix& at, const Rcpp::List& settings);
-RcppExport SEXP _kerdesign_cpp_potential(SEXP specSEXP, SEXP xSEXP, SEXP weightsSEXP, SEXP atSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector cpp_potential(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& weights, const Rcpp::NumericMatrix& at, const Rcpp::List& settings, bool nearby);
+RcppExport SEXP _kerdesign_cpp_potential(SEXP specSEXP, SEXP xSEXP, SEXP weightsSEXP, SEXP atSEXP, SEXP settingsSEXP, SEXP nearbySEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
@@ -345,7 +331,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type at(atSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_potential(spec, x, weights, at, settings));
+    Rcpp::traits::input_parameter< bool >::type nearby(nearbySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_potential(spec, x, weights, at, settings, nearby));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -443,7 +430,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_exchange", (DL_FUNC) &_kerdesign_cpp_exchange, 6},
     {"_kerdesign_cpp_spatial_order", (DL_FUNC) &_kerdesign_cpp_spatial_order, 4},
     {"_kerdesign_cpp_mutual_potentials", (DL_FUNC) &_kerdesign_cpp_mutual_potentials, 6},
-    {"_kerdesign_cpp_near_potential", (DL_FUNC) &_kerdesign_cpp_near_potential, 5},
     {"_kerdesign_cpp_sorted_potential", (DL_FUNC) &_kerdesign_cpp_sorted_potential, 7},
     {"_kerdesign_cpp_halve", (DL_FUNC) &_kerdesign_cpp_halve, 5},
     {"_kerdesign_cpp_machine", (DL_FUNC) &_kerdesign_cpp_machine, 0},
@@ -457,7 +443,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_stored_programme", (DL_FUNC) &_kerdesign_cpp_stored_programme, 2},
     {"_kerdesign_cpp_kernel_matrix", (DL_FUNC) &_kerdesign_cpp_kernel_matrix, 4},
     {"_kerdesign_cpp_kernel_paired", (DL_FUNC) &_kerdesign_cpp_kernel_paired, 4},
-    {"_kerdesign_cpp_potential", (DL_FUNC) &_kerdesign_cpp_potential, 5},
+    {"_kerdesign_cpp_potential", (DL_FUNC) &_kerdesign_cpp_potential, 6},
     {"_kerdesign_cpp_self_potential", (DL_FUNC) &_kerdesign_cpp_self_potential, 5},
     {"_kerdesign_cpp_potential_gradient", (DL_FUNC) &_kerdesign_cpp_potential_gradient, 6},
     {"_kerdesign_cpp_line_potential", (DL_FUNC) &_kerdesign_cpp_line_potential, 5},

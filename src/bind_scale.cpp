@@ -33,19 +33,6 @@ Rcpp::List cpp_mutual_potentials(const Rcpp::List& spec,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_near_potential(const Rcpp::List& spec,
-                                       const Rcpp::NumericMatrix& x,
-                                       const Rcpp::NumericVector& weights,
-                                       const Rcpp::NumericMatrix& at,
-                                       const Rcpp::List& settings) {
-  Session session(settings);
-  return to_vector(
-      near_potential(*session.kernel(spec), as_points(x), as_buffer(weights),
-                     as_points(at), session.engine.team),
-      at.nrow());
-}
-
-// [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_sorted_potential(
     const std::vector<double>& coefficients, double rate, bool decays,
     const Rcpp::NumericVector& x, const Rcpp::NumericVector& weights,

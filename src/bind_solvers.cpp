@@ -60,7 +60,8 @@ Rcpp::List cpp_pivoted_cholesky(const Rcpp::NumericMatrix& matrix, double floor,
   for (int j = 0; j < rank; ++j) {
     session.engine.team.poll();
     std::fill_n(lower.column(j).begin(), j, 0.0);
-    for (int i = j; i < rank; ++i) {
+    lower(j, j) = factor.diagonal[j];
+    for (int i = j + 1; i < rank; ++i) {
       lower(i, j) = factor.columns(factor.pivots[i], j);
     }
   }

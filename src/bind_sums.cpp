@@ -1,6 +1,7 @@
 // Pair sums, and the closed forms of potentials and energies.
 #include "bind_session.h"
 #include "engine/pair_sums.h"
+#include "engine/shortcuts.h"
 
 using namespace kerdesign;
 
@@ -47,17 +48,19 @@ Rcpp::NumericVector cpp_kernel_paired(const Rcpp::List& spec,
                    y.nrow());
 }
 
+// With `nearby`, blocks of points beyond the kernel's reach are skipped.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_potential(const Rcpp::List& spec,
                                   const Rcpp::NumericMatrix& x,
                                   const Rcpp::NumericVector& weights,
                                   const Rcpp::NumericMatrix& at,
-                                  const Rcpp::List& settings) {
+                                  const Rcpp::List& settings,
+                                  bool nearby = false) {
   Session session(settings);
-  return to_vector(
-      potential(*session.kernel(spec), as_points(x), as_buffer(weights),
-                as_points(at), session.engine.team),
-      at.nrow());
+  const auto sum = nearby ? near_potential : potential;
+  return to_vector(sum(*session.kernel(spec), as_points(x), as_buffer(weights),
+                       as_points(at), session.engine.team),
+                   at.nrow());
 }
 
 // [[Rcpp::export(rng = false)]]

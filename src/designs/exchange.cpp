@@ -1,7 +1,6 @@
 #include "designs/exchange.h"
 
 #include <cmath>
-#include <limits>
 
 #include "designs/selector.h"
 #include "engine/pair_sums.h"
@@ -80,7 +79,6 @@ constexpr Index kParts = 32;
 std::vector<Index> shortlist(const Candidates& candidates,
                              const std::vector<double>& weights,
                              const Buffer& target_potential, Engine& engine) {
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const Points& points = candidates.points;
   const std::vector<Index>& index = candidates.start;
   const Index n = length(index);

@@ -2,14 +2,9 @@
 
 #include <Eigen/Cholesky>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace kerdesign {
-
-namespace {
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-}  // namespace
 
 Posterior::Posterior(const GreedyRule& rule, const Points& points,
                      Index selectable, Buffer variance, Integrals integrals,

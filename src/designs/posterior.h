@@ -6,9 +6,9 @@
 #include <Eigen/Core>
 #include <vector>
 
-#include "designs/growing_factor.h"
 #include "designs/selector.h"
 #include "engine/kernel.h"
+#include "estimation/growing_factor.h"
 
 namespace kerdesign {
 

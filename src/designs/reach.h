@@ -3,7 +3,6 @@
 #define KERDESIGN_DESIGNS_REACH_H_
 
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "designs/herding.h"
@@ -19,7 +18,7 @@ class Reach {
   Reach(const Candidates& candidates, const Target& target)
       : kernel_(candidates.kernel),
         tiles_(candidates.points, kTile),
-        floors_(tiles_.size(), std::numeric_limits<double>::infinity()) {
+        floors_(tiles_.size(), kInfinity) {
     for (Index j = 0; j < candidates.points.size(); ++j) {
       const double rounding = 0x1p-53 * std::abs(target.potential[j]);
       floors_[j / kTile] = std::min(floors_[j / kTile], rounding);

@@ -6,7 +6,6 @@
 namespace kerdesign {
 
 namespace {
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kTie = 64 * std::numeric_limits<double>::epsilon();
 
 // A sweep hands out several tiles at once, since one takes well under a

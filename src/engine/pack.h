@@ -25,7 +25,6 @@ using Bits = std::uint64_t __attribute__((vector_size(8 * KD_LANES)));
 constexpr int kRegisters = 4;
 constexpr Index kLanes = KD_LANES;
 constexpr Index kWidth = kRegisters * kLanes;
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 KD_INLINE Register spread(double value) { return value - Register{}; }
 KD_INLINE Bits to_bits(Register a) { return reinterpret_cast<Bits>(a); }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 #include <new>
 #include <vector>
 
@@ -12,6 +13,8 @@
 namespace kerdesign {
 
 using Index = std::ptrdiff_t;
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // Points are stored in groups: coordinate 0 of kGroup points, then coordinate
 // 1 of the same points, and so on. Every vector width divides kGroup.

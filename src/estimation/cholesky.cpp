@@ -142,13 +142,12 @@ void Triangle::copy_to(double* matrix, Team& team) const {
 PivotedFactor pivoted_cholesky(const double* matrix, Index n, double floor,
                                Engine& engine) {
   constexpr Index kTask = 4 * kGroup;
-  PivotedFactor factor{{}, zero_square(n, engine.team), 0};
+  PivotedFactor factor{{}, {}, GrowingFactor(n, n, engine), 0};
   std::vector<double> shares(n);
   for (Index i = 0; i < n; ++i) {
     const double variance = matrix[i * n + i];
     shares[i] = variance == 0 ? 0 : std::copysign(1.0, variance);
   }
-  std::vector<double> row(n);
   Buffer column(padded(n));
   for (Index step = 0; step < n; ++step) {
     const Index best =
@@ -156,19 +155,17 @@ PivotedFactor pivoted_cholesky(const double* matrix, Index n, double floor,
     if (!(shares[best] > floor)) break;
     engine.team.step(step, n);
     const double pivot = std::sqrt(shares[best] * matrix[best * n + best]);
-    for (Index k = 0; k < step; ++k) row[k] = factor.columns(best, k);
+    factor.columns.add_column(best);
     std::copy_n(matrix + best * n, n, column.begin());
     engine.team.run(count_blocks(n, kTask), [&](Index k) {
       const Range rows = nth_block(k, n, kTask);
-      engine.arrays.subtract_columns(factor.columns, rows, {0, step},
-                                     row.data(), &column[rows.begin]);
+      factor.columns.complete(rows, pivot, &column[rows.begin]);
       for (Index i = rows.begin; i < rows.end; ++i) {
         if (shares[i] == 0) continue;
-        const double entry = factor.columns(i, step) = column[i] / pivot;
-        shares[i] -= entry * entry / std::abs(matrix[i * n + i]);
+        shares[i] -= column[i] * column[i] / std::abs(matrix[i * n + i]);
       }
     });
-    factor.columns(best, step) = pivot;
+    factor.diagonal.push_back(pivot);
     shares[best] = 0;
     factor.pivots.push_back(best);
   }

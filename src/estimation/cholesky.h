@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/engine.h"
+#include "estimation/growing_factor.h"
 
 namespace kerdesign {
 
@@ -52,7 +53,8 @@ class Triangle {
 
 struct PivotedFactor {
   std::vector<Index> pivots;
-  Points columns;      // of the factor, in the rows' own order
+  std::vector<double> diagonal;  // the factor's entry at each pivot
+  GrowingFactor columns;         // the entries below it, in the rows' own order
   double least_share;  // of its variance that any row has left; about 0 or more
 };
 

@@ -33,8 +33,7 @@ class Search {
       stack_.push_back(reach(i));
     }
     visit(0, 0);
-    return budget_ < 0 ? std::numeric_limits<double>::infinity()
-                       : std::max(bound_, found_);
+    return budget_ < 0 ? kInfinity : std::max(bound_, found_);
   }
 
   double found() const { return found_; }
@@ -114,7 +113,7 @@ class Search {
       const bool low = 2 * layout_.sites(site, j) > lower_[j] + upper_[j];
       corner_[j] = low ? lower_[j] : upper_[j];
     }
-    double least = std::numeric_limits<double>::infinity();
+    double least = kInfinity;
     for (std::size_t k = first; k < stack_.size(); ++k) {
       if (stack_[k].nearest >= least) continue;
       least = std::min(

@@ -1,7 +1,6 @@
 #include "geometry/holes.h"
 
 #include <cmath>
-#include <limits>
 
 namespace kerdesign {
 
@@ -68,7 +67,7 @@ class Walk {
     closing_.noalias() = sites_ * direction;
     closing_.array() -= closing_[own_];
     const double least_rate = 1e-11 * direction.norm() * widths_.norm();
-    double length = std::numeric_limits<double>::infinity();
+    double length = kInfinity;
     Index face = -1;
     const auto consider = [&](Index candidate, double slack, double rate) {
       if (std::max(slack, 0.0) < length * rate) {

@@ -1,13 +1,10 @@
 #include "geometry/nearest.h"
 
 #include <cmath>
-#include <limits>
 
 namespace kerdesign {
 
-namespace {
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-}
+namespace {}
 
 Buffer nearest_squares(const Points& sites, const Points& y, Engine& engine) {
   constexpr Index kBand = 16 * kTile;

@@ -1,7 +1,6 @@
 #include "kernels/algebra.h"
 
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace kerdesign {
@@ -16,8 +15,7 @@ struct Add {
 struct Multiply {
   double operator()(double a, double b) const {
     const double product = a * b;
-    return std::isfinite(product) ? product
-                                  : std::numeric_limits<double>::infinity();
+    return std::isfinite(product) ? product : kInfinity;
   }
 };
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
+#include "engine/points.h"
 #include "engine/series.h"
 
 namespace kerdesign {
@@ -50,7 +50,7 @@ BesselTable::BesselTable(double order, double nu)
 double BesselTable::operator()(double log_z) const {
   const double position = std::max(log_z - first_, 0.0);
   if (!(position < static_cast<double>(pieces_.size()))) {
-    return -std::numeric_limits<double>::infinity();
+    return -kInfinity;
   }
   const auto piece = static_cast<std::size_t>(position);
   const double x = 2 * (position - static_cast<double>(piece)) - 1;

@@ -1,4 +1,4 @@
-#include "designs/growing_factor.h"
+#include "estimation/growing_factor.h"
 
 #include <utility>
 

@@ -3,8 +3,8 @@
 // row, and waits on memory. So the products for a group of expected pivots can
 // be made in one reading. Every sum has the same order either way: a forecast
 // changes the time, never a bit of the result.
-#ifndef KERDESIGN_DESIGNS_GROWING_FACTOR_H_
-#define KERDESIGN_DESIGNS_GROWING_FACTOR_H_
+#ifndef KERDESIGN_ESTIMATION_GROWING_FACTOR_H_
+#define KERDESIGN_ESTIMATION_GROWING_FACTOR_H_
 
 #include <vector>
 
@@ -48,4 +48,4 @@ class GrowingFactor {
 
 }  // namespace kerdesign
 
-#endif  // KERDESIGN_DESIGNS_GROWING_FACTOR_H_
+#endif  // KERDESIGN_ESTIMATION_GROWING_FACTOR_H_
