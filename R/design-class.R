@@ -167,14 +167,6 @@ head.kd_design <- function(x, n = 6L, ...) {
   )
 }
 
-design_squared_mmd <- function(kernel, x, weights, integrals) {
-  if (integrals$energy$value == Inf) {
-    return(Inf)
-  }
-  own <- pair_sums(kernel, x, weights, x)
-  sum(weights * (own - 2 * integrals$potential$value)) + integrals$energy$value
-}
-
 #' @rdname kd_design
 #' @export
 print.kd_design <- function(x, ...) {
@@ -184,14 +176,6 @@ print.kd_design <- function(x, ...) {
   if (!has_equal_weights(x)) points <- cbind(points, `(weight)` = weights(x))
   print_rows(points)
   invisible(x)
-}
-
-print_rows <- function(points) {
-  shown <- seq_len(if (nrow(points) > 10) 6 else nrow(points))
-  print(points[shown, , drop = FALSE], digits = 4)
-  if (nrow(points) > length(shown)) {
-    cat("... and", format_count(nrow(points) - length(shown)), "more\n")
-  }
 }
 
 has_equal_weights <- function(design) all(weights(design) == weights(design)[1])

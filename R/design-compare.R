@@ -123,10 +123,6 @@ criterion_labels <- c(
   discrepancy = "centered discrepancy"
 )
 
-series_colours <- function(n) {
-  rep_len(grDevices::palette.colors(8, "Okabe-Ito")[c(6, 7, 4, 2, 8, 3, 1)], n)
-}
-
 #' @rdname compare_designs
 #' @export
 plot.kd_comparison <- function(x, type = "criteria", ...) {

@@ -61,8 +61,7 @@ repel_points <- function(n, problem, restarts, control) {
   check_gradient_method(problem, "lbfgs")
   check_bounded(problem$target, "domain")
   domain <- target_domain(n, problem$target)
-  pool <- list(points = default_candidates(n, problem$target, density = 16), distinct = TRUE)
-  pool$selectable <- nrow(pool$points)
+  pool <- new_pool(default_candidates(n, problem$target, density = 16))
   kernels <- c(softened_kernels(problem$kernel, domain, n), list(problem$kernel))
   starts <- lapply(seq_len(restarts), function(restart) {
     pool$start <- sample.int(pool$selectable, 1)

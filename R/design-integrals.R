@@ -49,10 +49,6 @@ integrals_at <- function(integrals, rows) {
   integrals
 }
 
-head_rows <- function(x, n) {
-  if (n >= nrow(x)) x else x[seq_len(n), , drop = FALSE]
-}
-
 # A row of a data set feels the other rows, and not its own pole.
 finite_potential <- function(kernel, target, at) {
   estimate_sum(lapply(target$terms, function(term) {

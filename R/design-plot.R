@@ -41,18 +41,6 @@ plot.kd_design <- function(x, type = "points", columns = NULL, ...) {
   invisible(x)
 }
 
-ink <- "#1F4E79"
-accent <- "#C8553D"
-backdrop <- "grey82"
-shade <- "#D6E4F0"
-accent_shade <- "#F2D5CE"
-
-# Calls a plotting function. The user's arguments override the defaults.
-draw <- function(.f, ..., .defaults) {
-  given <- list(...)
-  do.call(.f, c(given, .defaults[setdiff(names(.defaults), names(given))]))
-}
-
 plot_marks <- function(view, x, y, size = 1) {
   marks <- view$marks
   graphics::points(
@@ -119,27 +107,4 @@ plot_map <- function(view, ...) {
   draw_map(view$map, view$level, ...)
   view$marks$colour <- "black"
   plot_marks(view, view$points[[1]], view$points[[2]], 0.7)
-}
-
-# `map` holds a grid in two columns, and its values in a third. With a `level`,
-# the colours diverge from it. They stay light, so that labels and points show.
-draw_map <- function(map, level = NULL, ...) {
-  x <- unique(map[[1]])
-  y <- unique(map[[2]])
-  z <- matrix(map[[3]], length(x))
-  z[!is.finite(z)] <- NA
-  limits <- range(z, na.rm = TRUE)
-  if (!is.null(level)) limits <- level + c(-1, 1) * max(abs(limits - level))
-  draw(graphics::image, x, y, z, ..., .defaults = list(
-    xlab = names(map)[1], ylab = names(map)[2], main = names(map)[3],
-    font.main = 1, cex.main = 1, zlim = limits,
-    col = if (is.null(level)) {
-      grDevices::colorRampPalette(c("white", shade, "#5B9BD0"))(64)
-    } else {
-      grDevices::colorRampPalette(c("#5B9BD0", "white", "#DD8570"))(64)
-    }
-  ))
-  if (diff(range(z, na.rm = TRUE)) > 0) {
-    graphics::contour(x, y, z, nlevels = 6, add = TRUE, col = "grey20", lwd = 0.6)
-  }
 }

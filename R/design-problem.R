@@ -34,19 +34,6 @@ problem_traits <- function(problem) {
   kernel_traits(problem$kernel, term_dimension(problem$target$terms[[1]]))
 }
 
-normalise_target <- function(target, arg) {
-  mass <- measure_mass(target)
-  size <- sum(abs(vapply(target$terms, `[[`, 1, "weight")))
-  if (estimate_error(mass) == Inf) {
-    abort("The mass of {.arg {arg}} does not converge, so it cannot be scaled to 1.", "accuracy")
-  }
-  if (!isTRUE(mass$value > estimate_error(mass) && mass$value > 1e-300 * size)) {
-    abort("{.arg {arg}} must have positive total mass, not
-           {format_numbers(mass$value)}.")
-  }
-  if (abs(mass$value - 1) < 1e-14) target else scale_measure(target, 1 / mass$value)
-}
-
 default_kernel <- function(n, target) {
   if (is_discrete(target)) {
     return(standardised_distance(target))
@@ -70,23 +57,6 @@ standardised_distance <- function(target) {
     if (isTRUE(total > 0 && total < Inf)) sqrt(total) else 1
   }, 1)
   kernel_distance(lengthscale = stats::setNames(scales, names(target$coordinates)))
-}
-
-# An unbounded coordinate counts as twice its interquartile range, which for a
-# uniform one is its width. A concentrated density counts as wide as its bulk.
-target_widths <- function(target) {
-  bounds <- measure_bounds(target, tight = TRUE)
-  widths <- bounds$upper - bounds$lower
-  open <- !is.finite(widths)
-  if (any(open)) {
-    example <- measure_example(target, 1024)[, open, drop = FALSE]
-    widths[open] <- 2 * apply(example, 2, stats::IQR)
-  }
-  if (length(target$terms) == 1 && is_focused(target$terms[[1]])) {
-    bulk <- likely_points(target$terms[[1]], 1024, seed = 1)
-    if (nrow(bulk) > 1) widths[] <- pmin(widths, column_spans(bulk))
-  }
-  replace(widths, widths == 0, 1)
 }
 
 # About `density` of them for each design point.

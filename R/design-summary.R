@@ -35,20 +35,3 @@ summary.kd_design <- function(object, ...) {
     criteria = if (length(criteria) > 1) criteria[-1], moments = table[c(1, 3, 2, 4)]
   )
 }
-
-new_summary <- function(header, ...) {
-  parts <- Filter(Negate(is.null), list(header = header, ...))
-  structure(c(parts, version = format_version), class = "kd_summary")
-}
-
-#' @rdname summary.kd_design
-#' @export
-print.kd_summary <- function(x, ...) {
-  check_version(x, "x")
-  cat(x$header, sep = "\n")
-  for (name in setdiff(names(x), c("header", "version"))) {
-    cat("\n", toupper(substring(name, 1, 1)), chartr("_", " ", substring(name, 2)), ":\n", sep = "")
-    print(x[[name]], digits = 4)
-  }
-  invisible(x)
-}

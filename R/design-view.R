@@ -17,18 +17,6 @@ design_view <- function(design, type, columns) {
   ))
 }
 
-pick_columns <- function(columns, coordinates, arg = "columns") {
-  known <- function(x) {
-    is.atomic(x) && length(x) > 0 && !anyDuplicated(x) &&
-      ((is.character(x) && all(x %in% names(coordinates))) ||
-         (is.numeric(x) && all(x %in% seq_along(coordinates))))
-  }
-  check_that(
-    columns %||% seq_len(min(length(coordinates), 6)), known,
-    paste("names or numbers among", toString(names(coordinates))), arg
-  )
-}
-
 plot_columns <- function(x, coordinates, columns) {
   points <- decode_points(x, coordinates)[columns]
   points[] <- lapply(names(points), function(name) {
@@ -54,11 +42,10 @@ design_marks <- function(design) {
 }
 
 points_view <- function(design, columns) {
-  sample <- measure_example(design$target, 1024)
-  shown <- unique(round(seq(1, nrow(sample), length.out = 2000)))
+  sample <- spaced_rows(measure_example(design$target, 1024), 2000)
   list(
     kind = c("stems", "scatter", "pairs")[min(length(columns), 3)],
-    sample = plot_columns(take_rows(sample, shown), design$coordinates, columns)
+    sample = plot_columns(sample, design$coordinates, columns)
   )
 }
 
@@ -83,22 +70,4 @@ potential_view <- function(design) {
     grid, measure_potential(design$kernel, gap, grid)$value,
     "potential of design - target", 0
   )
-}
-
-# A grid over the range of points in one or two dimensions.
-plot_grid <- function(x) {
-  axes <- lapply(seq_len(ncol(x)), function(j) {
-    ends <- range(x[, j]) + if (all(x[, j] == x[1, j])) c(0, 1) else 0
-    seq(ends[1], ends[2], length.out = if (ncol(x) == 1) 401 else 81)
-  })
-  `colnames<-`(tensor_grid(axes), colnames(x))
-}
-
-field_view <- function(grid, values, label, level) {
-  field <- stats::setNames(data.frame(grid, values), c(colnames(grid), label))
-  if (ncol(grid) == 1) {
-    list(kind = "curve", curve = field, level = level)
-  } else {
-    list(kind = "map", map = field, level = level)
-  }
 }

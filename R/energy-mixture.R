@@ -2,18 +2,6 @@
 # mixture of Gaussians, each of which factorises over the coordinates, so a
 # potential is one integral over the scale, at a cost linear in d.
 
-# K(r) is the integral over v of exp(log_density(v)) (exp(-t r^2) - c), where
-# t = exp(v), and c is exp(-anchor t), or 0 without an `anchor`. The density has
-# a peak of width 1 / sqrt(shape), and is a power of t outside the range of
-# `features`. A `quadratic` kernel is -r^2.
-new_mixing <- function(log_density, shape = 0, features = NULL, anchor = NULL,
-                       quadratic = FALSE) {
-  list(
-    log_density = log_density, shape = shape, features = features,
-    anchor = anchor, quadratic = quadratic
-  )
-}
-
 # The mixing of a kernel that is a function of the distance in d dimensions.
 radial_mixing <- function(kernel, d) {
   if (d == 1 || !identical(kernel$form, "product")) kernel_mixing(kernel)

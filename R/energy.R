@@ -148,3 +148,11 @@ warn_if_infinite <- function(value, kernel, measures, has_diagonal) {
     }
   ), "singular")
 }
+
+design_squared_mmd <- function(kernel, x, weights, integrals) {
+  if (integrals$energy$value == Inf) {
+    return(Inf)
+  }
+  own <- pair_sums(kernel, x, weights, x)
+  sum(weights * (own - 2 * integrals$potential$value)) + integrals$energy$value
+}

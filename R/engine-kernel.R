@@ -8,7 +8,7 @@
 engine_kernel <- function(kernel, x) {
   d <- ncol(x)
   layout <- new.env()
-  layout$example <- x[seq_len(min(nrow(x), 50)), , drop = FALSE]
+  layout$example <- head_rows(x, 50)
   layout$width <- d
   layout$lifts <- list()
   layout$serial <- FALSE
@@ -79,3 +79,6 @@ paired <- function(kernel, x, y = x) {
     engine_settings(serial = engine$serial)
   )
 }
+
+# The engine's description of the kernel on these `columns` of the points.
+kernel_spec <- function(kernel, columns, layout) UseMethod("kernel_spec")

@@ -31,8 +31,6 @@ kerdesign_info <- function() {
   )
 }
 
-machine <- new.env(parent = emptyenv())
-
 .onLoad <- function(libname, pkgname) {
   list2env(cpp_machine(), machine)
   machine$process <- Sys.getpid()
@@ -55,12 +53,6 @@ simd_path <- function() {
     return(machine$simd[1])
   }
   check_choice(path, c("auto", machine$simd), "options(kerdesign.simd)")
-}
-
-memory_limit <- function() {
-  limit <- getOption("kerdesign.memory", machine$memory)
-  positive <- function(x) is.numeric(x) && length(x) == 1 && x > 0
-  check_that(limit, positive, "a number of bytes", "options(kerdesign.memory)")
 }
 
 # What a call into C++ needs. A progress bar lasts as long as `frame`.

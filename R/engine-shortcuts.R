@@ -41,15 +41,11 @@ is_short_range <- function(spec, x, at, cell) {
   mean(values > 1e-20 * spec$scale) < 1 / 4
 }
 
-spaced_rows <- function(x, count) {
-  take_rows(x, unique(round(seq(1, nrow(x), length.out = count))))
-}
-
 near_sums <- function(spec, x, weights, at) {
   settings <- engine_settings()
   from <- cpp_spatial_order(x, spec$rates, 128, settings)
   to <- if (identical(x, at)) from else cpp_spatial_order(at, spec$rates, 128, settings)
-  replace(numeric(length(to)), to, cpp_near_potential(
-    spec, take_rows(x, from), weights[from], take_rows(at, to), settings
+  replace(numeric(length(to)), to, cpp_potential(
+    spec, take_rows(x, from), weights[from], take_rows(at, to), settings, nearby = TRUE
   ))
 }

@@ -44,24 +44,6 @@ as_response <- function(y, n, arg = "y") {
   y
 }
 
-# A variance for each of n observations, or their covariance matrix.
-as_noise <- function(noise, n, arg = "noise") {
-  if (!is.matrix(noise) || min(dim(noise)) == 1) {
-    noise <- unname(check_numbers(noise, arg, from = 0))
-    return(if (length(noise) == 1) rep(noise, n) else check_length(noise, n, arg, "point"))
-  }
-  square <- function(x) is_numbers(x) && all(dim(x) == n)
-  check_that(noise, square, paste0("variances, or a finite matrix of ", n, " x ", n), arg)
-  size <- max(abs(noise))
-  if (any(abs(noise - t(noise)) > 1e-8 * size) ||
-        (size > 0 && is.null(cpp_cholesky(noise + diag(1e-9 * size, n), 0, engine_settings())))) {
-    abort("{.arg {arg}} must be symmetric and positive semi-definite.")
-  }
-  unname(noise + t(noise)) / 2
-}
-
-noise_variances <- function(noise) if (is.matrix(noise)) diag(noise) else noise
-
 # All rows but the copies of observations without noise.
 distinct_rows <- function(model) {
   rows <- seq_len(nrow(model$x))

@@ -121,13 +121,14 @@ relabel <- function(object, order, coordinates) {
     },
     old[order], coordinates, column_positions(coordinates)
   )
-  columns <- unlist(moves[order(order)], use.names = FALSE)
-  labels <- encoded_names(coordinates)
-  if (inherits(object, "kd_measure")) {
-    terms <- lapply(object$terms, move_term, columns, labels)
-    return(new_measure(terms, coordinates))
-  }
-  list(x = move_columns(object$x, columns, labels), coordinates = coordinates)
+  move_object(object, unlist(moves[order(order)], use.names = FALSE), coordinates)
+}
+
+move_object <- function(object, columns, coordinates) UseMethod("move_object")
+
+#' @export
+move_object.default <- function(object, columns, coordinates) {
+  list(x = move_columns(object$x, columns, encoded_names(coordinates)), coordinates = coordinates)
 }
 
 # Column j of `x` becomes column columns[j]; the others are 0.
@@ -173,4 +174,16 @@ check_within <- function(x, lower, upper, arg) {
              ({describe_rows(which(x[, j] < limits[1] | x[, j] > limits[2]))}).")
     }
   }
+}
+
+pick_columns <- function(columns, coordinates, arg = "columns") {
+  known <- function(x) {
+    is.atomic(x) && length(x) > 0 && !anyDuplicated(x) &&
+      ((is.character(x) && all(x %in% names(coordinates))) ||
+         (is.numeric(x) && all(x %in% seq_along(coordinates))))
+  }
+  check_that(
+    columns %||% seq_len(min(length(coordinates), 6)), known,
+    paste("names or numbers among", toString(names(coordinates))), arg
+  )
 }

@@ -33,7 +33,8 @@ kernel_tensor <- function(...) {
 #' @export
 Ops.kd_kernel <- combine_operands
 
-kernel_operation <- function(operator, e1, e2) {
+#' @export
+operate.kd_kernel <- function(own, operator, e1, e2) {
   if (missing(e2) || !operator %in% c("+", "*", "/")) {
     abort("Kernels can be added, multiplied, and divided by a number, but
            {.code {operator}} does not give a kernel.", "unsupported")

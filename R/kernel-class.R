@@ -26,9 +26,6 @@ check_form <- function(form) check_choice(form, c("product", "radial"), "form")
 
 is_radial <- function(kernel) identical(kernel$form, "radial")
 
-# The engine's description of the kernel on these `columns` of the points.
-kernel_spec <- function(kernel, columns, layout) UseMethod("kernel_spec")
-
 # The kernel with its parameters checked against, and put in the order of,
 # these coordinates.
 kernel_bind <- function(kernel, coordinates) UseMethod("kernel_bind")
@@ -158,4 +155,24 @@ print.kd_kernel <- function(x, ...) {
   )
   cat(strwrap(lines, getOption("width"), exdent = 2), sep = "\n")
   invisible(x)
+}
+
+# K(r) is the integral over v of exp(log_density(v)) (exp(-t r^2) - c), where
+# t = exp(v), and c is exp(-anchor t), or 0 without an `anchor`. The density has
+# a peak of width 1 / sqrt(shape), and is a power of t outside the range of
+# `features`. A `quadratic` kernel is -r^2.
+new_mixing <- function(log_density, shape = 0, features = NULL, anchor = NULL,
+                       quadratic = FALSE) {
+  list(
+    log_density = log_density, shape = shape, features = features,
+    anchor = anchor, quadratic = quadratic
+  )
+}
+
+check_covariance <- function(kernel, d) {
+  traits <- kernel_traits(kernel, d)
+  if (traits$singular || traits$conditional) {
+    abort("{.arg kernel} must be a covariance: finite, and positive definite.", "unsupported")
+  }
+  kernel
 }

@@ -45,10 +45,6 @@ sum_over_orders <- function(highest, f) {
   Reduce(`+`, lapply(seq_len(nrow(orders)), function(i) f(orders[i, ])))
 }
 
-monomial <- function(x, powers) {
-  Reduce(`*`, lapply(which(powers > 0), function(j) x[, j]^powers[j]), 1)
-}
-
 check_smoothness <- function(kernel, derivative) {
   if (is.null(derivative)) {
     return(invisible())
@@ -66,19 +62,6 @@ check_smoothness <- function(kernel, derivative) {
     abort("{.arg derivative} has total order {total}, but {.arg kernel} is too
            rough: it allows order {traits$total_smoothness}.", "unsupported")
   }
-}
-
-# One order as a row for each point, or NULL for values.
-order_rows <- function(order, x) if (any(order > 0)) matrix(order, nrow(x), ncol(x), byrow = TRUE)
-
-# The rows of `derivative` (NULL for values), grouped by their `order`.
-order_groups <- function(derivative, n, d) {
-  if (is.null(derivative)) {
-    return(list(list(order = numeric(d), rows = seq_len(n))))
-  }
-  lapply(unname(split(seq_len(n), first_copies(derivative))), function(rows) {
-    list(order = unname(derivative[rows[1], ]), rows = rows)
-  })
 }
 
 # The covariances of the derivatives `a` at `x` with the derivatives `b` at `y`.

@@ -47,21 +47,3 @@ kernel_spec.kd_features <- function(kernel, columns, layout) {
   })
   leaf_spec("polynomial", lifted, c(0, 1))
 }
-
-# Under a kernel of finite rank, a measure is the integral of the features.
-feature_means <- function(kernel, term) {
-  term_integral(term, function(x) kernel_basis(kernel, x))
-}
-
-#' @export
-term_potential.kd_features <- function(kernel, term, at, derivative = NULL) {
-  if (is_atoms(term) || !is.null(derivative)) {
-    return(NextMethod())
-  }
-  estimate_map(kernel_basis(kernel, at), feature_means(kernel, term))
-}
-
-#' @export
-term_energy.kd_features <- function(kernel, a, b) {
-  estimate_dot(feature_means(kernel, a), feature_means(kernel, b))
-}

@@ -39,25 +39,6 @@ kernel_basis.kd_polynomial <- function(kernel, x) {
   features
 }
 
-has_few_monomials <- function(kernel, d) choose(d + kernel$degree, d) <= 500
-
-#' @export
-term_potential.kd_polynomial <- function(kernel, term, at, derivative = NULL) {
-  if (is_atoms(term) || !is.null(derivative) ||
-        !has_few_monomials(kernel, ncol(at))) {
-    return(NextMethod())
-  }
-  term_potential.kd_features(kernel, term, at)
-}
-
-#' @export
-term_energy.kd_polynomial <- function(kernel, a, b) {
-  if (!has_few_monomials(kernel, term_dimension(a))) {
-    return(NextMethod())
-  }
-  term_energy.kd_features(kernel, a, b)
-}
-
 # Leibniz's rule: `shared` of the differentiations in x and y fall on x . y.
 #' @export
 kernel_derivative.kd_polynomial <- function(kernel, x, y, a, b) {

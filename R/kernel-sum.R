@@ -31,18 +31,6 @@ kernel_derivative.kd_sum <- function(kernel, x, y, a, b) {
 }
 
 #' @export
-term_potential.kd_sum <- function(kernel, term, at, derivative = NULL) {
-  estimate_sum(
-    lapply(kernel$terms, term_potential, term, at, derivative), kernel$weights
-  )
-}
-
-#' @export
-term_energy.kd_sum <- function(kernel, a, b) {
-  estimate_sum(lapply(kernel$terms, term_energy, a, b), kernel$weights)
-}
-
-#' @export
 format.kd_sum <- function(x, ...) {
   terms <- paste(vapply(x$weights, format_numbers, ""), "*", format_terms(x))
   paste(gsub("^1 [*] | [*] 1$", "", terms), collapse = " + ")
@@ -56,17 +44,6 @@ kernel_traits.kd_constant <- function(kernel, d) new_traits(d, Inf)
 
 #' @export
 kernel_derivative.kd_constant <- function(kernel, x, y, a, b) numeric(nrow(x))
-
-#' @export
-term_potential.kd_constant <- function(kernel, term, at, derivative = NULL) {
-  ones <- if (is.null(derivative)) rep(1, nrow(at)) else rowSums(derivative) == 0
-  estimate_map(cbind(ones), term_mass(term))
-}
-
-#' @export
-term_energy.kd_constant <- function(kernel, a, b) {
-  estimate_product(term_mass(a), term_mass(b))
-}
 
 #' @export
 format.kd_constant <- function(x, ...) "1"

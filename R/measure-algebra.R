@@ -15,7 +15,8 @@
 #' integral(mixture, function(x) x)
 Ops.kd_measure <- combine_operands
 
-measure_operation <- function(operator, e1, e2) {
+#' @export
+operate.kd_measure <- function(own, operator, e1, e2) {
   if (!operator %in% c("+", "-", "*", "/")) {
     abort("Measures can be added, subtracted and scaled, but {.code {operator}}
            does not give a measure.", "unsupported")

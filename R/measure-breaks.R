@@ -33,3 +33,10 @@ name_breaks <- function(term, breaks) {
   }
   term
 }
+
+warn_all_zero <- function() {
+  warn(c(
+    "{.arg f} was 0 at every point that was tried.",
+    i = "If it has a very narrow feature, say where with {.arg breaks}."
+  ), "accuracy")
+}

@@ -32,10 +32,6 @@ new_density <- function(f, columns, labels, arg, fraction = NULL) {
   list(f = f, columns = columns, labels = labels, arg = arg, fraction = fraction)
 }
 
-# `f`, seeing only base R and the values in `...`. A measure that holds it can be
-# stored without this package's internals, which a later release may change.
-self_contained <- function(f, ...) `environment<-`(f, list2env(list(...), parent = baseenv()))
-
 as_measure <- function(x, arg) {
   if (!missing(x) && inherits(x, "kd_measure")) {
     check_version(x, arg)
@@ -61,6 +57,11 @@ has_derivatives <- function(term) {
 }
 
 is_region <- function(density) !is.null(density$fraction)
+
+#' @export
+move_object.kd_measure <- function(object, columns, coordinates) {
+  new_measure(lapply(object$terms, move_term, columns, encoded_names(coordinates)), coordinates)
+}
 
 # Column j of the term becomes column columns[j], of those named `labels`.
 move_term <- function(term, columns, labels) {

@@ -37,16 +37,6 @@ product_nodes <- function(term, rules) {
   nodes
 }
 
-# Where the nodes of each part should go, if anywhere; see focus_points().
-term_focus <- function(term) {
-  lapply(term$parts, function(part) {
-    found <- lapply(term$densities, function(density) {
-      if (is_line_part(part)) density$survey$focus[density$columns == part$columns]
-    })
-    Find(Negate(is.null), c(list(part$focus), do.call(c, found)))
-  })
-}
-
 # About n nodes, from draw(rows, columns), which returns points of the unit
 # cube. A region keeps those that fall inside. Those points are the attribute `u`.
 draw_nodes <- function(term, n, draw, focus = term_focus(term)) {
@@ -86,20 +76,6 @@ replicate_nodes <- function(term, count = node_count(), focus = term_focus(term)
     atoms_term(nodes$x, nodes$weights, nodes$derivative)
   })
 }
-
-# The points of about n nodes that have positive weight. Where a density is
-# concentrated, the lightest go too, until a thousandth of the mass has gone.
-likely_points <- function(term, n, ...) {
-  nodes <- term_nodes(term, n, ...)
-  least <- 0
-  if (is_focused(term)) {
-    sorted <- sort(pmax(nodes$weights, 0))
-    least <- max(sorted[cumsum(sorted) <= 1e-3 * sum(sorted)], 0)
-  }
-  take_rows(nodes$x, nodes$weights > least)
-}
-
-is_focused <- function(term) any(lengths(term_focus(term)) > 0)
 
 # Points that are typical of a measure.
 measure_example <- function(measure, n = 256) {
@@ -142,4 +118,31 @@ composite_nodes <- function(term, breaks, order) {
   rule <- composite_rule(breaks, order)
   points <- line_points(term, line, rule$nodes)
   list(x = points$x, weights = rule$weights * points$density)
+}
+
+# The term's points at these values of its variable, and its density there.
+line_points <- function(term, line, t) {
+  x <- matrix(line$position(t), dimnames = list(NULL, term$labels))
+  list(x = x, density = term$weight * line$density(t) * density_values(term$densities, x))
+}
+
+# A matrix with the `value` of f at each node and, if some are derivatives, one with
+# the `error`.
+node_values <- function(nodes, f) {
+  if (!any(nodes$derivative > 0)) {
+    return(list(value = as.matrix(f(nodes$x))))
+  }
+  groups <- order_groups(nodes$derivative, nrow(nodes$x), ncol(nodes$x))
+  values <- lapply(groups, function(group) {
+    x <- take_rows(nodes$x, group$rows)
+    if (any(group$order > 0)) {
+      return(differentiate(f, x, group$order))
+    }
+    value <- as.matrix(f(x))
+    list(value = value, error = 0 * value)
+  })
+  back <- order(unlist(lapply(groups, `[[`, "rows")))
+  lapply(c(value = "value", error = "error"), function(field) {
+    take_rows(do.call(rbind, lapply(values, `[[`, field)), back)
+  })
 }

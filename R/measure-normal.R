@@ -58,7 +58,7 @@ part_line.kd_normal <- function(part) {
     breaks = part$mean + part$sd * c(-20, -5, 0, 5, 20),
     density = function(t) stats::dnorm(t, part$mean, part$sd),
     probability = function(t) stats::pnorm(t, part$mean, part$sd),
-    position = identity, locate = identity, open = TRUE
+    position = identity, locate = identity, grain = rounding_grain, open = TRUE
   )
 }
 

@@ -73,3 +73,7 @@ part_density <- function(part, x) {
   ends <- cbind(pmax(p - half, 1e-300), pmin(p + half, 1 - 1e-16))
   (ends[, 2] - ends[, 1]) / pmax(line$position(ends[, 2]) - line$position(ends[, 1]), 1e-300)
 }
+
+is_line_part <- function(part) length(part$columns) == 1 && !inherits(part, "kd_atoms")
+
+terms_density <- function(terms, x) Reduce(`+`, lapply(terms, term_density, x), numeric(nrow(x)))

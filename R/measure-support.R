@@ -88,3 +88,20 @@ bisect_boundary <- function(inside, from, to, halvings = 30) {
   }
   from
 }
+
+# An unbounded coordinate counts as twice its interquartile range, which for a
+# uniform one is its width. A concentrated density counts as wide as its bulk.
+target_widths <- function(target) {
+  bounds <- measure_bounds(target, tight = TRUE)
+  widths <- bounds$upper - bounds$lower
+  open <- !is.finite(widths)
+  if (any(open)) {
+    example <- measure_example(target, 1024)[, open, drop = FALSE]
+    widths[open] <- 2 * apply(example, 2, stats::IQR)
+  }
+  if (length(target$terms) == 1 && is_focused(target$terms[[1]])) {
+    bulk <- likely_points(target$terms[[1]], 1024, seed = 1)
+    if (nrow(bulk) > 1) widths[] <- pmin(widths, column_spans(bulk))
+  }
+  replace(widths, widths == 0, 1)
+}

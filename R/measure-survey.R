@@ -52,7 +52,7 @@ survey_line <- function(term, f) {
   part <- term$parts[[1]]
   line <- part_line(part)
   at <- function(t) f(cbind(line$position(t)))
-  scan <- scan_line(function(t) line$density(t) * at(t), line$breaks, part$breaks, line_grain(line))
+  scan <- scan_line(function(t) line$density(t) * at(t), line$breaks, part$breaks, line$grain)
   focus <- if (any(scan$sizes > 0)) new_focus(line$probability(scan$edges), scan$sizes)
   # The share of plain nodes that would count.
   efficiency <- 1 / sum(diff(focus$shares)^2 / diff(focus$edges))

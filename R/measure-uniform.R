@@ -100,7 +100,7 @@ part_line.kd_uniform <- function(part) {
     breaks = c(part$lower, part$upper),
     density = function(t) 1 / (part$upper - part$lower),
     probability = function(t) (t - part$lower) / (part$upper - part$lower),
-    position = identity, locate = identity
+    position = identity, locate = identity, grain = rounding_grain
   )
 }
 

@@ -53,3 +53,20 @@ sum_by <- function(values, group, count) {
   sums[sort(unique(group))] <- rowsum(values, group)
   sums
 }
+
+head_rows <- function(x, n) if (n >= nrow(x)) x else take_rows(x, seq_len(n))
+
+# For each value, the least of those that differ from it by rounding. A point that is
+# typed, and the same point from seq(), may do so.
+snap_columns <- function(x) {
+  for (j in seq_len(ncol(x))) {
+    levels <- sort(unique(x[, j]))
+    starts <- c(TRUE, diff(levels) > 8 * .Machine$double.eps * max(abs(levels)))
+    x[, j] <- levels[starts][cumsum(starts)][match(x[, j], levels)]
+  }
+  x
+}
+
+spaced_rows <- function(x, count) {
+  take_rows(x, unique(round(seq(1, nrow(x), length.out = count))))
+}

@@ -62,3 +62,20 @@ extrapolate_differences <- function(difference, count, least, power) {
   }
   best
 }
+
+monomial <- function(x, powers) {
+  Reduce(`*`, lapply(which(powers > 0), function(j) x[, j]^powers[j]), 1)
+}
+
+# One order as a row for each point, or NULL for values.
+order_rows <- function(order, x) if (any(order > 0)) matrix(order, nrow(x), ncol(x), byrow = TRUE)
+
+# The rows of `derivative` (NULL for values), grouped by their `order`.
+order_groups <- function(derivative, n, d) {
+  if (is.null(derivative)) {
+    return(list(list(order = numeric(d), rows = seq_len(n))))
+  }
+  lapply(unname(split(seq_len(n), first_copies(derivative))), function(rows) {
+    list(order = unname(derivative[rows[1], ]), rows = rows)
+  })
+}

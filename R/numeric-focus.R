@@ -79,3 +79,6 @@ soften_focus <- function(focus) {
 equal_cells <- function(focus, count) {
   stats::approx(focus$shares, focus$edges, 0:count / count, rule = 2, ties = "ordered")$y
 }
+
+# One column in which each of these counts alike.
+combine_columns <- function(terms) drop(terms %*% (1 / pmax(colSums(abs(terms)), 1e-300)))

@@ -61,8 +61,6 @@ rule_change <- function(results, count) {
   do.call(pmax, lapply(results[1 + seq_len(count)], function(x) abs(x - results[[1]])))
 }
 
-is_line_part <- function(part) length(part$columns) == 1 && !inherits(part, "kd_atoms")
-
 # The part's own rule, or one between each two of its known breaks.
 broken_rule <- function(part, order, term) {
   breaks <- if (is_line_part(part)) known_breaks(term, part)

@@ -58,36 +58,6 @@ time_estimator <- function(design, y = NULL, kernel = NULL, variance = NULL, cor
 
 own_field <- function(design, name) if (inherits(design, "kd_design")) design[[name]]
 
-# The points `x` of positive time, with their `rows` among all `count`, and the
-# `noise` variance of their results.
-timed_runs <- function(times, variance, arg) {
-  atoms <- bind_atoms(times$terms)
-  if (any(atoms$weights < 0)) abort("{.arg {arg}} must not hold negative times.")
-  rows <- which(atoms$weights > 0)
-  list(
-    x = take_rows(atoms$x, rows), rows = rows, count = nrow(atoms$x),
-    noise = (run_variances(variance, atoms$x) / atoms$weights)[rows]
-  )
-}
-
-correlated_noise <- function(runs, correlation) {
-  if (is.null(correlation)) {
-    return(runs$noise)
-  }
-  n <- length(runs$rows)
-  if (!is.matrix(correlation)) {
-    shared <- check_number(correlation, "correlation", from = -1, to = 1)
-    correlation <- shared + diag(1 - shared, n)
-  } else if (all(dim(correlation) == runs$count)) {
-    correlation <- correlation[runs$rows, runs$rows, drop = FALSE]
-  }
-  correlation <- as_noise(correlation, n, "correlation")
-  if (any(abs(noise_variances(correlation) - 1) > 1e-8)) {
-    abort("{.arg correlation} must have 1 on its diagonal.")
-  }
-  correlation * tcrossprod(sqrt(runs$noise))
-}
-
 #' @rdname time_estimator
 #' @export
 time_criterion <- function(design, kernel = NULL, target = NULL, variance = NULL,

@@ -19,7 +19,8 @@ cells_minimum <- function(kernel, box, signed) {
   cells <- tensor_grid(rep(list(seq_len(count) - 1), d))
 
   # Between neighbours the potential is too rough for a Gauss rule.
-  rule <- product_nodes(cell(numeric(d))$terms[[1]], rep(list(unit_rule(4)), d))
+  unit <- measure_uniform(rep(-0.5, d), 0.5)$terms[[1]]
+  rule <- product_nodes(unit, lapply(unit$parts, part_rule, 4))
   table <- Reduce(`+`, lapply(seq_along(rule$weights), function(k) {
     rule$weights[k] * potential_at(shift_columns(cells, rule$x[k, ]))
   }))
@@ -42,11 +43,6 @@ cells_minimum <- function(kernel, box, signed) {
     measure, sum(weights * energies %*% weights), c(potentials, energies %*% weights), signed,
     paste(format_count(nrow(cells)), "cells")
   )
-}
-
-unit_rule <- function(order) {
-  rule <- gauss_rule(order)
-  list(x = cbind(rule$nodes - 0.5), weights = rule$weights)
 }
 
 # Looks up each pair of positions by the whole part of their offsets.

@@ -21,17 +21,6 @@ separates_points <- function(blocks) {
   all(vapply(blocks, own, TRUE)) || any(vapply(blocks, everywhere, TRUE))
 }
 
-# For each value, the least of those that differ from it by rounding. A point that is
-# typed, and the same point from seq(), may do so.
-snap_columns <- function(x) {
-  for (j in seq_len(ncol(x))) {
-    levels <- sort(unique(x[, j]))
-    starts <- c(TRUE, diff(levels) > 8 * .Machine$double.eps * max(abs(levels)))
-    x[, j] <- levels[starts][cumsum(starts)][match(x[, j], levels)]
-  }
-  x
-}
-
 # What a field allows at some atoms: any multiple of the `values` at each `place`.
 field_places <- function(leaf, atoms) {
   x <- atoms$x[, leaf$columns, drop = FALSE]

@@ -94,24 +94,6 @@ as_time_target <- function(target, table) {
   box_density(target, check_bounds(bounds[1, ], bounds[2, ]), "target")
 }
 
-# The variance of a run of length 1 at each point. A vector must be for `x`.
-run_variances <- function(variance, x) {
-  values <- if (is.function(variance)) {
-    call_user(variance, "variance", nrow(x), x)
-  } else {
-    unname(check_numbers(variance, "variance"))
-  }
-  if (any(values <= 0)) {
-    abort("{.arg variance} must be positive, but it is {min(values)}
-           {if (length(values) > 1) paste('at', describe_rows(which(values <= 0), 'point'))}.")
-  }
-  if (length(values) == 1) {
-    rep(values, nrow(x))
-  } else {
-    check_length(values, nrow(x), "variance", "point")
-  }
-}
-
 # Time that is spent only changes the prior.
 spent_kernel <- function(kernel, spent, table, variance) {
   if (is.null(spent)) {

@@ -130,9 +130,6 @@ evaluate_points <- function(f, points, ledger) {
   }
 }
 
-# Between rounds, a warning would be about a fit that nobody sees.
-quietly <- function(code) suppressWarnings(code, "kerdesign_warning")
-
 ledger_fit <- function(ledger, measure, plan) {
   if (plan$refit && !identical(ledger$fitted, length(ledger$y))) {
     # Far from a peak, values can be so small that their variance underflows.

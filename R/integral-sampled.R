@@ -37,9 +37,6 @@ summarise_terms <- function(terms, x) {
   )
 }
 
-# One column in which each of these counts alike.
-combine_columns <- function(terms) drop(terms %*% (1 / pmax(colSums(abs(terms)), 1e-300)))
-
 # The mass beyond the largest of the sorted `terms`, if they fall like a power of their
 # rank (Hill 1975). Inf if that power may be 1 or more, as for an infinite integral.
 unseen_tail <- function(terms) {
@@ -64,15 +61,4 @@ focused_integral <- function(plain, term, f) {
   lost <- contradicts(focused, plain) & abs(plain$value) > abs(focused$value)
   focused$error <- focused$error + gap * lost
   focused
-}
-
-# A focus on where the term times `f` is large, in its parts of one dimension.
-integrand_focus <- function(term, f) {
-  lines <- which(vapply(term$parts, is_line_part, TRUE))
-  inputs <- cumsum(vapply(term$parts, part_inputs, 1))
-  learn_focus(function(focus, seed) {
-    nodes <- term_nodes(term, 2^14, seed = seed, focus = focus)
-    terms <- abs(nodes$weights * node_values(nodes, f)$value)
-    list(u = attr(nodes, "u")[, inputs, drop = FALSE], terms = combine_columns(terms))
-  }, term_focus(term), lines)
 }

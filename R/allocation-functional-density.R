@@ -18,8 +18,6 @@ split_measure <- function(measure, kernel) {
   list(atoms = atoms, terms = terms, thin = thin, regular = is.null(atoms$derivative) && !thin)
 }
 
-terms_density <- function(terms, x) Reduce(`+`, lapply(terms, term_density, x), numeric(nrow(x)))
-
 # A column for each split functional.
 functional_densities <- function(parts, x) {
   matrix(vapply(parts, function(part) terms_density(part$terms, x), numeric(nrow(x))), nrow(x))

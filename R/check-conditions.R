@@ -86,3 +86,6 @@ format_numbers <- function(x, digits = 4) {
 unless_failing <- function(code) {
   tryCatch(suppressWarnings(code), kerdesign_error = function(cause) NULL)
 }
+
+# For a step whose warnings would be about a result that nobody sees.
+quietly <- function(code) suppressWarnings(code, "kerdesign_warning")

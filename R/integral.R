@@ -77,13 +77,6 @@ integral <- function(measure, f, breaks = NULL) {
   stats::setNames(report(total), seen$labels)
 }
 
-warn_all_zero <- function() {
-  warn(c(
-    "{.arg f} was 0 at every point that was tried.",
-    i = "If it has a very narrow feature, say where with {.arg breaks}."
-  ), "accuracy")
-}
-
 term_mass <- function(term) {
   if (all(vapply(term$densities, is_region, TRUE))) {
     masses <- vapply(term$parts, function(part) {
@@ -126,23 +119,15 @@ nodes_integral <- function(nodes, f) {
   c(estimate_sum(chunks), list(size = Reduce(`+`, lapply(chunks, `[[`, "size"))))
 }
 
-# A matrix with the `value` of f at each node and, if some are derivatives, one with
-# the `error`.
-node_values <- function(nodes, f) {
-  if (!any(nodes$derivative > 0)) {
-    return(list(value = as.matrix(f(nodes$x))))
+normalise_target <- function(target, arg) {
+  mass <- measure_mass(target)
+  size <- sum(abs(vapply(target$terms, `[[`, 1, "weight")))
+  if (estimate_error(mass) == Inf) {
+    abort("The mass of {.arg {arg}} does not converge, so it cannot be scaled to 1.", "accuracy")
   }
-  groups <- order_groups(nodes$derivative, nrow(nodes$x), ncol(nodes$x))
-  values <- lapply(groups, function(group) {
-    x <- take_rows(nodes$x, group$rows)
-    if (any(group$order > 0)) {
-      return(differentiate(f, x, group$order))
-    }
-    value <- as.matrix(f(x))
-    list(value = value, error = 0 * value)
-  })
-  back <- order(unlist(lapply(groups, `[[`, "rows")))
-  lapply(c(value = "value", error = "error"), function(field) {
-    take_rows(do.call(rbind, lapply(values, `[[`, field)), back)
-  })
+  if (!isTRUE(mass$value > estimate_error(mass) && mass$value > 1e-300 * size)) {
+    abort("{.arg {arg}} must have positive total mass, not
+           {format_numbers(mass$value)}.")
+  }
+  if (abs(mass$value - 1) < 1e-14) target else scale_measure(target, 1 / mass$value)
 }

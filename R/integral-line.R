@@ -15,12 +15,6 @@ known_breaks <- function(term, part) {
   breaks[breaks > min(line$breaks) & breaks < max(line$breaks)]
 }
 
-# The term's points at these values of its variable, and its density there.
-line_points <- function(term, line, t) {
-  x <- matrix(line$position(t), dimnames = list(NULL, term$labels))
-  list(x = x, density = term$weight * line$density(t) * density_values(term$densities, x))
-}
-
 # The integrals of a function about which nothing is known. One scan serves all its
 # columns, through a combination in which none hides another.
 scanned_integral <- function(term, f) {
@@ -37,7 +31,7 @@ scanned_integral <- function(term, f) {
     scales <- replace(scales, scales == 0, 1) * sqrt(1 + seq_along(scales) / length(scales))
   }
   scan <- scan_line(
-    function(t) drop(integrand(t) %*% (1 / scales)), line$breaks, breaks, line_grain(line)
+    function(t) drop(integrand(t) %*% (1 / scales)), line$breaks, breaks, line$grain
   )
   term$parts[[1]]$breaks <- scan$breaks
   total <- line_integrals(term, function(x, i) {
@@ -48,8 +42,6 @@ scanned_integral <- function(term, f) {
   total$error <- total$error + scan$doubt * scales
   total
 }
-
-line_grain <- function(line) line$grain %||% rounding_grain
 
 # Integral i is that of g(x, i) over the term, where `x` is a matrix of one column.
 # Row i of `kinks` says where g may be rough. If cross(x, rows) can give g for all
@@ -70,7 +62,7 @@ line_integrals <- function(term, g, kinks, cross = NULL) {
   # Integral ids[k] between the least and greatest of spans[k, ].
   adaptive <- function(ids, spans) {
     inside <- pmin(pmax(take_rows(kinks, ids), spans[, 1]), spans[, ncol(spans)])
-    quadrature(function(t, k) integrand(t, ids[k]), cbind(spans, inside), line_grain(line))
+    quadrature(function(t, k) integrand(t, ids[k]), cbind(spans, inside), line$grain)
   }
   ids <- seq_len(nrow(kinks))
   total <- if (is.null(cross) || length(breaks) < 16) {

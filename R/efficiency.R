@@ -73,14 +73,6 @@ compare_estimators <- function(kernel, measure = measure_uniform(), sizes = 2:50
   )
 }
 
-check_covariance <- function(kernel, d) {
-  traits <- kernel_traits(kernel, d)
-  if (traits$singular || traits$conditional) {
-    abort("{.arg kernel} must be a covariance: finite, and positive definite.", "unsupported")
-  }
-  kernel
-}
-
 measure_quantiles <- function(measure) {
   term <- measure$terms[[1]]
   if (length(measure$terms) == 1 && length(term$densities) == 0) {

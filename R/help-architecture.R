@@ -7,12 +7,58 @@
 #' simplex herding and the allocation of time are one non-negative quadratic
 #' programme.
 #'
-#' @section Layers:
-#' Each depends only on those below it.
+#' @section The R code:
+#' A file is named `R/<topic>-<thing>.R`. Code may use its own topic and those below it in
+#' this table, and `tools/check-layers.R` fails on anything else. Where a lower topic needs
+#' something from above, it defines a generic: the engine asks a kernel for its
+#' `kernel_spec()`, and the input layer asks a measure to `move_object()`.
+#'
+#' | topic | holds |
+#' | --- | --- |
+#' | `help` | the help pages that belong to no function |
+#' | `adaptive` | integration that alternates designs and fits |
+#' | `efficiency` | estimators compared along growing designs |
+#' | `allocation` | shares of simulation time, and weights for linear functionals |
+#' | `design` | herding, one-shot designs, polishing, and their plots |
+#' | `minimum` | measures of least energy |
+#' | `continuous` | estimators from continuous observation, and their limits |
+#' | `fit` | the BLUE, kriging, Bayesian quadrature and fitted kernels |
+#' | `derived` | reduced and posterior kernels |
+#' | `optimise` | local searches over points and parameters |
+#' | `geometry` | covering and packing radii, and discrepancies |
+#' | `solver` | factors of a covariance, the linear solver and the quadratic programme |
+#' | `energy` | potentials, energies and the MMD, by one route after another |
+#' | `trend` | formulas, and their values and integrals |
+#' | `integral` | integrals of functions against measures |
+#' | `measure` | measures as plain objects: algebra, support and nodes |
+#' | `kernel` | kernel families as plain objects: algebra, parameters and derivatives |
+#' | `engine` | the calls into C++ for kernels, with threads and workers |
+#' | `show` | colours, maps and summaries |
+#' | `input` | tables and columns, read into points and matched by name |
+#' | `numeric` | arrays, quadrature, series, ranks, and numbers that know their error |
+#' | `check` | errors and warnings, and checks of arguments and memory |
+#' | `kerdesign` | the package's own page, and the format version |
+#'
+#' @section One call, there and back:
+#' `mmd(x, measure_uniform(), kernel_matern())` goes like this.
+#'
+#' 1. `mmd()`, in `energy`, has `input` read `x` and match its columns to the measure's.
+#'    `measure` then forms their difference, a sum of two terms.
+#' 2. `measure_energy()` takes the terms in pairs, and tries one route after another,
+#'    from closed forms to quasi-Monte Carlo. For the points with themselves, the route is
+#'    `pair_sums()`, in `engine`.
+#' 3. That asks the kernel for its `kernel_spec()`, a plain description, and hands it with
+#'    the points to a binding in `src/bind_sums.cpp`. The C++ engine sums blocks of pairs on
+#'    its threads, and returns a vector.
+#' 4. Each route returns an estimate, from `numeric`, that knows its method and its error,
+#'    so nothing falls back silently. `mmd()` adds them up, and `report()` turns the root of
+#'    the sum into the number that you see.
+#'
+#' @section The C++ code:
+#' Here too, each layer depends only on those below it.
 #'
 #' | layer | where | job |
 #' | --- | --- | --- |
-#' | interface | `R/<topic>-<thing>.R` | checks input once, chooses a route, prints and plots |
 #' | bindings | `src/bind_*` | the only C++ that sees R |
 #' | algorithms | `src/designs/`, `src/estimation/` | herding, exchanges, solvers |
 #' | model | `src/kernels/`, `src/measures/`, `src/geometry/` | formulas and closed forms |
@@ -26,10 +72,6 @@
 #' The engine has its own small thread pool. A step of herding is shorter than
 #' the time that a general pool takes to wake a thread, and no thread outlives a
 #' call, which keeps forking safe.
-#'
-#' In R, an integral tries one route after another, from closed forms to
-#' quasi-Monte Carlo (`R/energy-terms.R`). Each returns an estimate that knows
-#' its method and its error, so nothing falls back silently.
 #'
 #' @section Adding a kernel:
 #' For use in your own session, [kernel_custom()] and [kernel_features()] take R

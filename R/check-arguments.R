@@ -116,25 +116,6 @@ check_bounds <- function(lower, upper) {
   box
 }
 
-# Squared distances between such numbers are finite.
-largest_value <- 1e150
-
-# Refuses, before it starts, work that needs this many numbers at once.
-check_memory <- function(numbers, what, advice) {
-  limit <- memory_limit()
-  if (8 * numbers > limit) {
-    abort(c(
-      "{what} needs {format_bytes(8 * numbers)} of memory, but the limit is
-       {format_bytes(limit)}.",
-      i = advice
-    ), "memory")
-  }
-}
-
-format_bytes <- function(bytes) {
-  format(structure(bytes, class = "object_size"), "auto", standard = "SI")
-}
-
 # Calls a function that the user gave. It must return `rows` values or, with
 # `columns`, a matrix of as many rows.
 call_user <- function(f, arg, rows, ..., columns = FALSE) {
@@ -171,3 +152,10 @@ dots_labels <- function(dots) {
   labels <- rlang::names2(dots)
   ifelse(labels == "", paste0("..", seq_along(dots)), labels)
 }
+
+# Squared distances between such numbers are finite.
+largest_value <- 1e150
+
+# `f`, seeing only base R and the values in `...`. A measure that holds it can be
+# stored without this package's internals, which a later release may change.
+self_contained <- function(f, ...) `environment<-`(f, list2env(list(...), parent = baseenv()))
