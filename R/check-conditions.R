@@ -1,11 +1,11 @@
-# Errors and warnings. `kind` becomes the class kerdesign_error_<kind> or
-# kerdesign_warning_<kind>; ?kerdesign_conditions lists the kinds.
+# Errors, warnings and messages. `kind` becomes a class such as
+# kerdesign_error_<kind>; ?kerdesign_conditions lists the kinds.
 
 #' Errors and warnings
 #'
-#' Every error inherits from `kerdesign_error`, and every warning from
-#' `kerdesign_warning`. A second class, such as `kerdesign_error_input`, gives
-#' the kind.
+#' Every error inherits from `kerdesign_error`, every warning from
+#' `kerdesign_warning`, and every message from `kerdesign_message`. A second class,
+#' such as `kerdesign_error_input`, gives the kind.
 #'
 #' | kind | meaning |
 #' | --- | --- |
@@ -19,6 +19,7 @@
 #' | `quality` | a design is worse than a random sample |
 #' | `worker` | a worker of the future plan failed |
 #' | `accuracy` | rounding or quadrature error limits the result |
+#' | `identifier` | a column only labels the rows |
 #'
 #' @name kerdesign_conditions
 #' @examples
@@ -37,6 +38,14 @@ warn <- function(message, kind, .envir = parent.frame()) {
   cli::cli_warn(
     message,
     class = c(paste0("kerdesign_warning_", kind), "kerdesign_warning"),
+    .envir = .envir
+  )
+}
+
+inform <- function(message, kind, ..., .envir = parent.frame()) {
+  cli::cli_inform(
+    message, ...,
+    class = c(paste0("kerdesign_message_", kind), "kerdesign_message"),
     .envir = .envir
   )
 }

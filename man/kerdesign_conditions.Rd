@@ -4,9 +4,9 @@
 \alias{kerdesign_conditions}
 \title{Errors and warnings}
 \description{
-Every error inherits from \code{kerdesign_error}, and every warning from
-\code{kerdesign_warning}. A second class, such as \code{kerdesign_error_input}, gives
-the kind.
+Every error inherits from \code{kerdesign_error}, every warning from
+\code{kerdesign_warning}, and every message from \code{kerdesign_message}. A second class,
+such as \code{kerdesign_error_input}, gives the kind.
 }
 \details{
 \tabular{ll}{
@@ -21,6 +21,7 @@ the kind.
    \code{quality} \tab a design is worse than a random sample \cr
    \code{worker} \tab a worker of the future plan failed \cr
    \code{accuracy} \tab rounding or quadrature error limits the result \cr
+   \code{identifier} \tab a column only labels the rows \cr
 }
 }
 \examples{
