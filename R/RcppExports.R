@@ -33,8 +33,16 @@ cpp_exchange <- function(spec, pool, weights, potential, passes, settings) {
     .Call(`_kerdesign_cpp_exchange`, spec, pool, weights, potential, passes, settings)
 }
 
-cpp_spatial_order <- function(x, rates, cell, settings) {
-    .Call(`_kerdesign_cpp_spatial_order`, x, rates, cell, settings)
+cpp_packed_matrix <- function(packing, dim, dimnames) {
+    .Call(`_kerdesign_cpp_packed_matrix`, packing, dim, dimnames)
+}
+
+cpp_packing <- function(x) {
+    .Call(`_kerdesign_cpp_packing`, x)
+}
+
+cpp_spatial_order <- function(x, rates, cell, settings, categories = 0L) {
+    .Call(`_kerdesign_cpp_spatial_order`, x, rates, cell, settings, categories)
 }
 
 cpp_mutual_potentials <- function(spec, x, x_weights, y, y_weights, settings) {

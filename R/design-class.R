@@ -148,7 +148,7 @@ head.kd_design <- function(x, n = 6L, ...) {
     return(x)
   }
   kept <- seq_len(if (n < 0) size + n else n)
-  points <- as.matrix(x)[kept, , drop = FALSE]
+  points <- take_rows(as.matrix(x), kept)
   integrals <- if (!is.null(x$integrals)) integrals_at(x$integrals, kept)
   if (x$nested) {
     start <- if (x$method == "exchange") first_copies(points) else kept

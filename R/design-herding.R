@@ -47,6 +47,27 @@
 #' For a data set, the kernel is the energy distance on standardised columns,
 #' where a factor counts as one column, and the candidates are its own rows.
 #'
+#' @section Missing values:
+#' With `na = "keep"`, rows with gaps take part like any others, and being missing
+#' is itself balanced: the subset has about the data's share of gaps in each column,
+#' and in the same kinds of row. Nothing is imputed in the result, where the chosen
+#' rows have their `NA`s.
+#'
+#' In a category, `NA` and blank text are one more level. For a number, let \eqn{m}
+#' and \eqn{s} be the mean and standard deviation of the target's observed values,
+#' without weights (\eqn{s = 1} if they do not vary). The squared difference is
+#'
+#' | between | is |
+#' | --- | --- |
+#' | two observed values | \eqn{(x - y)^2} |
+#' | an observed and a missing value | \eqn{(x - m)^2 + s^2} |
+#' | two missing values | 0 |
+#'
+#' So a gap is as far from an observed value as another observed value is on
+#' average. To the kernel, and in `as.matrix()`, the column is a pair with one
+#' lengthscale: \eqn{(x, 0)} where it is observed, and \eqn{(m, s)} where it is not.
+#' The default kernel gives the pair a total variance of 1.
+#'
 #' @section Worse than random:
 #' A design whose MMD is above the root mean square MMD of a random sample of its
 #' size comes with a warning of class `kerdesign_warning_quality`; see
@@ -76,6 +97,8 @@
 #' @param criterion A string. With several `moments`, each point minimises the
 #'   determinant (`"D"`) or the trace (`"A"`) of the integrals' covariance, once
 #'   there are as many points as moments.
+#' @param na A string: `"fail"` refuses missing values in a data set, and `"keep"`
+#'   keeps their rows; see Missing values.
 #' @return A design (`kd_design`); see [kd_design] for its methods. `$index`
 #'   holds the chosen rows of the candidates (`NA` for a start point that is not
 #'   one), and `$mmd` the MMD after each step.
@@ -94,14 +117,17 @@
 #'
 #' # Six flowers that stand for all 150
 #' as.data.frame(design_herding(6, iris))
+#'
+#' # A quarter of the days lack an ozone reading, and so does a quarter of the subset
+#' as.data.frame(design_herding(12, airquality, na = "keep"))
 design_herding <- function(n, target, kernel = NULL, candidates = NULL,
                            method = NULL, start = NULL, distinct = TRUE,
-                           moments = ~1, criterion = "D") {
+                           moments = ~1, criterion = "D", na = "fail") {
   n <- check_count(n, "n")
   if (!is.null(method)) method <- check_choice(method, herding_methods, "method")
   check_flag(distinct, "distinct")
   criterion <- check_choice(criterion, c("D", "A"), "criterion")
-  problem <- design_problem(n, target, kernel, candidates, start)
+  problem <- design_problem(n, target, kernel, candidates, start, na = check_na(na))
   method <- method %||% default_method(problem)
   check_herding_kernel(problem, method)
   pool <- candidate_pool(n, problem, distinct)
@@ -154,8 +180,9 @@ check_herding_memory <- function(n, method, pool) {
   size <- as.double(nrow(pool$points))
   # The Cholesky factor, a sixteenth of it for rehearsals, and 32 columns of products.
   factor <- (17 / 16 * n + 32) * size
+  width <- ncol(cpp_packing(pool$points)$values %||% pool$points)
   check_memory(
-    (3 * n + 2 * size) * (ncol(pool$points) + 4) +
+    (3 * n + 2 * size) * (width + 4) +
       uses_kriging(method) * factor + (method == "simplex") * 2 * n^2,
     paste0(
       "Method \"", method, "\" for ", format_count(n), " of ",
@@ -192,14 +219,15 @@ in_spatial_order <- function(n, spec, pool) {
     return(pool)
   }
   starts <- setdiff(seq_len(nrow(pool$points)), seq_len(nrow(x)))
-  pool$places <- c(cpp_spatial_order(x, spec$rates, 512, engine_settings()), starts)
+  places <- cpp_spatial_order(x, spec$rates, 512, engine_settings(), spec$categories)
+  pool$places <- c(places, starts)
   pool$points <- take_rows(pool$points, pool$places)
   pool$start <- match(pool$start, pool$places)
   pool
 }
 
 herding_steps <- function(n, method, kernel, pool, integrals) {
-  engine <- engine_kernel(kernel, pool$points)
+  engine <- packed_engine(kernel, pool$points)
   pool$points <- engine$lift(pool$points)
   if (!method %in% c("simplex", "exchange")) pool <- in_spatial_order(n, engine$spec, pool)
   potential <- integrals$potential$value

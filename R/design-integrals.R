@@ -24,7 +24,7 @@ target_integrals <- function(kernel, target, at, least = 0) {
     ), "singular")
   }
   own_rows <- is.null(atoms$derivative) &&
-    identical(atoms$x, head_rows(at, length(atoms$weights)))
+    is_same(atoms$x, head_rows(at, length(atoms$weights)))
   energy <- if (singular) {
     # Points have infinite energy, so the target's cannot change the MMD.
     new_estimate(Inf)

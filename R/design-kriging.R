@@ -71,7 +71,7 @@ sequential_kriging <- function(n, gain, kernel, pool, anchors, model) {
     crossprod(take_rows(model$potentials, anchors), rule) -
     crossprod(rule, take_rows(unexplained, anchors))
 
-  engine <- engine_kernel(kernel, pool$points)
+  engine <- packed_engine(kernel, pool$points)
   size <- max(abs(to_anchors), abs(paired(kernel, pool$points))) * max(lagrange^2)
   pool$points <- engine$lift(pool$points)
   spec <- reduced_spec(engine$spec, ncol(pool$points) + seq_along(anchors))

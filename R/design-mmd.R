@@ -16,7 +16,7 @@
 #'   checked to lie above the objective. It needs more iterations.
 #' * With `candidates`, either method chooses rows greedily, and then exchanges
 #'   one at a time until no exchange helps. This serves any finite kernel, and
-#'   is what happens for a data set with factors.
+#'   is what happens for a data set with factors or missing values.
 #'
 #' An iteration costs \eqn{O(n^2 d)}, plus \eqn{O(nNd)} for a data set of
 #' \eqn{N} rows and \eqn{O(n^3)} for optimal weights. Gradients are analytic,
@@ -24,6 +24,7 @@
 #' are differenced.
 #'
 #' @inheritSection design_herding Defaults
+#' @inheritSection design_herding Missing values
 #' @inheritParams design_herding
 #' @param n A whole number: the size of the design.
 #' @param kernel A kernel (`kd_kernel`), which acts on the coordinates as given,
@@ -64,16 +65,16 @@
 #' design_support(20, quakes, candidates = quakes)
 design_mmd <- function(n, target, kernel = NULL, weights = "equal", start = NULL,
                        candidates = NULL, restarts = 1, method = "lbfgs",
-                       iterations = 2000, tolerance = 1e-6) {
+                       iterations = 2000, tolerance = 1e-6, na = "fail") {
   n <- check_count(n, "n")
   optimal <- check_choice(weights, c("equal", "optimal"), "weights") == "optimal"
   restarts <- check_count(restarts, "restarts", to = 1e6)
   method <- check_choice(method, c("lbfgs", "mm"), "method")
   control <- check_control(iterations, tolerance)
-  problem <- design_problem(n, target, kernel, candidates, start)
+  problem <- design_problem(n, target, kernel, candidates, start, na = check_na(na))
   check_finite_kernel(problem)
   check_memory(
-    40 * n * restarts * term_dimension(problem$target$terms[[1]]) + optimal * 4 * n^2,
+    40 * n * restarts * length(packed_widths(problem$target$coordinates)) + optimal * 4 * n^2,
     paste("A design of", format_count(n), "points"), "Use fewer points, or equal weights."
   )
   design <- if (is.null(candidates) && !any(is_categorical(problem$target$coordinates))) {
@@ -86,17 +87,17 @@ design_mmd <- function(n, target, kernel = NULL, weights = "equal", start = NULL
 
 #' @rdname design_mmd
 #' @export
-design_support <- function(n, target, ..., kernel = NULL, tolerance = 3e-4) {
+design_support <- function(n, target, ..., kernel = NULL, tolerance = 3e-4, na = "fail") {
   known <- names(formals(design_mmd))
   unknown <- Filter(function(name) name != "" && is.na(pmatch(name, known)), names(list(...)))
   if (length(unknown) > 0) {
     abort("{.arg {unknown}} {?is/are} not among the arguments of {.fn design_mmd}.")
   }
-  target <- as_measure(target, "target")
+  target <- as_measure(target, "target", check_na(na))
   if (is.null(kernel) && !is_discrete(target)) {
     kernel <- kernel_distance(lengthscale = unname(target_widths(target)))
   }
-  design_mmd(n, target, kernel = kernel, tolerance = tolerance, ...)
+  design_mmd(n, target, kernel = kernel, tolerance = tolerance, na = na, ...)
 }
 
 check_finite_kernel <- function(problem) {
@@ -178,7 +179,7 @@ weighed_design <- function(x, problem, integrals, optimal, method, ...) {
 
 # A function that improves a subset. Optimal weights alternate with exchanges.
 exchanger <- function(kernel, pool, integrals, optimal, control) {
-  engine <- engine_kernel(kernel, pool$points)
+  engine <- packed_engine(kernel, pool$points)
   x <- pool$points
   pool$points <- engine$lift(x)
   potential <- integrals$potential$value

@@ -2,11 +2,11 @@
 # any candidates and start, all in the same coordinates.
 
 design_problem <- function(n, target, kernel, candidates = NULL, start = NULL,
-                           arg = "target") {
+                           arg = "target", na = NULL) {
   inputs <- list(
-    as_measure(target, arg),
-    candidates = if (!is.null(candidates)) as_table(candidates, "candidates"),
-    start = if (!is.null(start)) as_table(start, "start")
+    as_measure(target, arg, na),
+    candidates = if (!is.null(candidates)) as_table(candidates, "candidates", na),
+    start = if (!is.null(start)) as_table(start, "start", na)
   )
   names(inputs)[1] <- arg
   inputs <- align(inputs)
@@ -36,27 +36,10 @@ problem_traits <- function(problem) {
 
 default_kernel <- function(n, target) {
   if (is_discrete(target)) {
-    return(standardised_distance(target))
+    return(kernel_distance(lengthscale = standard_scales(target)))
   }
   widths <- target_widths(target)
   kernel_matern(lengthscale = n^(-1 / length(widths)) * widths)
-}
-
-# The energy distance on columns of variance 1. The indicators of one category
-# share that variance, so that it counts as much as one number.
-standardised_distance <- function(target) {
-  atoms <- bind_atoms(target$terms)
-  shares <- abs(atoms$weights) / sum(abs(atoms$weights))
-  variances <- vapply(seq_len(ncol(atoms$x)), function(j) {
-    # Measuring from the first row makes a constant column exactly 0.
-    values <- atoms$x[, j] - atoms$x[1, j]
-    sum(shares * (values - sum(shares * values))^2) / (1 - sum(shares^2))
-  }, 1)
-  scales <- vapply(column_positions(target$coordinates), function(columns) {
-    total <- sum(variances[columns])
-    if (isTRUE(total > 0 && total < Inf)) sqrt(total) else 1
-  }, 1)
-  kernel_distance(lengthscale = stats::setNames(scales, names(target$coordinates)))
 }
 
 # About `density` of them for each design point.
@@ -85,7 +68,7 @@ candidate_pool <- function(n, problem, distinct = TRUE) {
   rows <- seq_len(nrow(points))
   if (!is.null(problem$candidates) && has_region(problem$target)) {
     rows <- which(measure_contains(problem$target, points))
-    points <- points[rows, , drop = FALSE]
+    points <- take_rows(points, rows)
   }
   start <- if (is.null(problem$start)) integer() else match_rows(problem$start, points)
   free <- length(rows) - length(unique(start[!is.na(start)]))
@@ -100,7 +83,7 @@ candidate_pool <- function(n, problem, distinct = TRUE) {
     ))
   }
   if (anyNA(start)) {
-    points <- rbind(points, problem$start[is.na(start), , drop = FALSE])
+    points <- stack_rows(list(points, take_rows(problem$start, is.na(start))))
     start[is.na(start)] <- length(rows) + seq_len(sum(is.na(start)))
   }
   new_pool(points, start, distinct, rows, selectable = length(rows))

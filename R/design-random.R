@@ -42,7 +42,7 @@ random_mmd <- function(design, times = 100) {
   squared <- unlist(lapply(batches, function(batch) {
     samples <- lapply(batch, function(k) measure_sample(design$target, n))
     potentials <- measure_potential(
-      design$kernel, design$target, do.call(rbind, samples)
+      design$kernel, design$target, stack_rows(samples)
     )
     vapply(seq_along(batch), function(k) {
       design_squared_mmd(design$kernel, samples[[k]], rep(1 / n, n), list(

@@ -2,6 +2,11 @@
 #'
 #' Reports the criteria of [compare_designs()], the range of the weights, and
 #' the mean and standard deviation of each column beside those of the target.
+#' A category has a row for each level, whose mean is its share. A number with missing
+#' values has a row for its observed values, and one for the share that is missing.
+#'
+#' Of more than 12 rows, `print()` shows the 8 whose means are the most standard
+#' deviations from the target's. `$moments` holds them all.
 #'
 #' The cost is that of [covering_radius()] and one MMD.
 #'
@@ -18,14 +23,9 @@
 summary.kd_design <- function(object, ...) {
   check_version(object, "object")
   criteria <- design_judge(object, 0.25, object$integrals$energy)(object, "object")
-  moments <- function(measure) {
-    first <- integral(measure, identity)
-    second <- integral(measure, function(x) shift_columns(x, -first)^2)
-    list(mean = as.vector(first), sd = sqrt(pmax(as.vector(second), 0)))
-  }
   table <- data.frame(
-    moments(object),
-    target = moments(object$target), row.names = colnames(as.matrix(object))
+    measure_moments(object),
+    target = measure_moments(object$target), row.names = colnames(as.matrix(object))
   )
   new_summary(
     c(
@@ -34,4 +34,22 @@ summary.kd_design <- function(object, ...) {
     ),
     criteria = if (length(criteria) > 1) criteria[-1], moments = table[c(1, 3, 2, 4)]
   )
+}
+
+measure_moments <- function(measure) {
+  atoms <- if (is_discrete(measure)) bind_atoms(measure$terms)
+  moments <- if (is.null(atoms) || !is.null(atoms$derivative)) {
+    first <- integral(measure, identity)
+    rbind(first, integral(measure, function(x) shift_columns(x, -first)^2))
+  } else {
+    column_moments(atoms$x, atoms$weights)
+  }
+  # A number with gaps has the moments of its observed values, and then those of being missing.
+  for (j in column_positions(measure$coordinates)[has_absent(measure$coordinates)]) {
+    absent <- atoms$x[, j[2]] != 0
+    observed <- atoms$weights * (!absent) / sum(atoms$weights[!absent])
+    moments[, j[1]] <- column_moments(cbind(atoms$x[, j[1]]), observed)
+    moments[, j[2]] <- column_moments(cbind(absent), atoms$weights)
+  }
+  list(mean = unname(moments[1, ]), sd = sqrt(pmax(unname(moments[2, ]), 0)))
 }

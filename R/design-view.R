@@ -6,7 +6,7 @@ design_view <- function(design, type, columns) {
   type <- check_choice(type, c("points", "mmd", "potential"), "type")
   columns <- pick_columns(columns, design$coordinates)
   view <- list(
-    points = plot_columns(as.matrix(design), design$coordinates, columns),
+    points = plot_columns(as.matrix(design), design, columns),
     marks = design_marks(design),
     numbered = design$nested && length(weights(design)) <= 40
   )
@@ -17,12 +17,21 @@ design_view <- function(design, type, columns) {
   ))
 }
 
-plot_columns <- function(x, coordinates, columns) {
+# Missing numbers are drawn apart, below all the others.
+plot_columns <- function(x, design, columns) {
+  coordinates <- design$coordinates
   points <- decode_points(x, coordinates)[columns]
   points[] <- lapply(names(points), function(name) {
     levels <- coordinates[[name]]$levels
     as.double(if (is.null(levels)) points[[name]] else match(points[[name]], levels))
   })
+  for (k in which(has_absent(coordinates[columns]))) {
+    j <- column_positions(coordinates)[[match(names(points)[k], names(coordinates))]][1]
+    ends <- range(measure_example(design$target)[, j], as.matrix(design)[, j])
+    margin <- if (ends[2] > ends[1]) 0.15 * diff(ends) else 1
+    points[[k]][is.na(points[[k]])] <- ends[1] - margin
+    names(points)[k] <- paste(names(points)[k], "(NA lowest)")
+  }
   points
 }
 
@@ -45,7 +54,7 @@ points_view <- function(design, columns) {
   sample <- spaced_rows(measure_example(design$target, 1024), 2000)
   list(
     kind = c("stems", "scatter", "pairs")[min(length(columns), 3)],
-    sample = plot_columns(sample, design$coordinates, columns)
+    sample = plot_columns(sample, design, columns)
   )
 }
 
@@ -60,9 +69,9 @@ trace_view <- function(design) {
 }
 
 potential_view <- function(design) {
-  if (is.null(design$kernel) || ncol(as.matrix(design)) > 2) {
+  if (is.null(design$kernel) || ncol(as.matrix(design)) > 2 || any(has_absent(design$coordinates))) {
     abort("{.arg type} {.val potential} needs a design that has a kernel and at
-           most two coordinates.", "unsupported")
+           most two coordinates, without missing values.", "unsupported")
   }
   grid <- plot_grid(rbind(measure_example(design$target), as.matrix(design)))
   gap <- add_measures(list(design, design$target), c(1, -1))

@@ -71,14 +71,15 @@ pair_energy <- function(kernel, a, b) {
   if (length(atoms$weights) == 0) {
     return(new_estimate(0))
   }
-  thinned <- if (identical(a, b)) thin_atoms(kernel, atoms, atoms$x, thinning_tolerance())
+  same <- is_same(a, b)
+  thinned <- if (same) thin_atoms(kernel, atoms, atoms$x, thinning_tolerance())
   if (!is.null(thinned)) {
     return(thinned_energy(kernel, thinned, atoms))
   }
-  if (identical(a, b)) rlang::local_options(kerdesign.tolerance = 0)
+  if (same) rlang::local_options(kerdesign.tolerance = 0)
   potentials <- term_potential(kernel, a, atoms$x, atoms$derivative)
   total <- estimate_total(potentials, atoms$weights)
-  if (is.na(total$value) && identical(a, b)) total$value <- Inf
+  if (is.na(total$value) && same) total$value <- Inf
   total
 }
 

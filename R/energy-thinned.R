@@ -13,7 +13,7 @@ wants_thinning <- function(kernel, atoms, at, tolerance) {
   sizes <- c(nrow(atoms$x), nrow(at))
   tolerance > 0 && is.null(atoms$derivative) && prod(sizes) > 2^32 && min(sizes) > 8192 &&
     !kernel_traits(kernel, ncol(at))$singular &&
-    is.null(exact_shortcut(engine_kernel(kernel, atoms$x), atoms$x, at))
+    is.null(exact_shortcut(packed_engine(kernel, atoms$x, at), atoms$x, at))
 }
 
 # Halves the atoms for as long as `least` remain and the potential stays within
@@ -24,7 +24,7 @@ thin_atoms <- function(kernel, atoms, at, tolerance, least = 0) {
   if (!wants_thinning(kernel, atoms, at, tolerance)) {
     return(NULL)
   }
-  engine <- engine_kernel(kernel, atoms$x)
+  engine <- packed_engine(kernel, atoms$x)
   probes <- take_rows(at, ceiling(nrow(at) * sobol_points(256, 1, seed = 1)))
   exact <- pair_sums(kernel, atoms$x, atoms$weights, probes)
   values <- gram(kernel, probes, spaced_rows(atoms$x, 1000))
@@ -53,12 +53,12 @@ halve_atoms <- function(engine, atoms) {
   settings <- engine_settings("Thinning the data", engine$serial)
   # The last halvings make most of the error, and can afford larger cells.
   cell <- if (nrow(atoms$x) > 2^17) 128 else 512
+  lifted <- engine$lift(atoms$x)
+  own <- if (engine$categories > 0) length(cpp_packing(atoms$x)$widths) else ncol(atoms$x)
   rates <- engine$spec$rates
-  if (length(rates) != ncol(atoms$x)) rates <- rep(1, ncol(atoms$x))
-  rows <- cpp_spatial_order(atoms$x, rates, cell, settings)
-  half <- cpp_halve(
-    engine$spec, engine$lift(take_rows(atoms$x, rows)), atoms$weights[rows], cell, settings
-  )
+  if (length(rates) != own) rates <- rep(1, own)
+  rows <- cpp_spatial_order(lifted, rates, cell, settings, engine$categories)
+  half <- cpp_halve(engine$spec, take_rows(lifted, rows), atoms$weights[rows], cell, settings)
   kept <- half$weights != 0
   list(
     x = take_rows(atoms$x, rows[kept]), weights = half$weights[kept],

@@ -7,8 +7,23 @@
 #' and \eqn{\nu} is the root of the energy of \eqn{\mu - \nu}.
 #'
 #' For \eqn{n} and \eqn{m} points the cost is \eqn{O(nmd)} time, and memory
-#' that is linear in the points. The kernel acts on the coordinates as given:
-#' nothing is standardised.
+#' that is linear in the points.
+#'
+#' @section Columns in different units:
+#' The kernel acts on the coordinates as given, so a price in dollars drowns out a
+#' number of rooms. Designs standardise the columns by default, and `scale = TRUE`
+#' does the same here: for `s <- design_herding(50, data)`, the design's own MMD is
+#' `mmd(data[s$index, ], data, scale = TRUE)`.
+#'
+#' The scales are those of `y`, or of `x` where there is no `y`, so put the whole data
+#' set second. A number is divided by its standard deviation, and the indicators of a
+#' category by the root of their total variance. A continuous measure has its widths
+#' as scales, as in [design_support()]. The kernel must have a lengthscale, which then
+#' counts in these units.
+#'
+#' If `scale` is not given, and one column of the data spreads 100 times as widely as
+#' another, a message of class `kerdesign_message_scale` says so. There is none if the
+#' kernel's lengthscales make up for it, or if it has no lengthscale.
 #'
 #' @section How integrals are computed:
 #' | measure | kernel | method |
@@ -39,6 +54,10 @@
 #'   estimate of the squared MMD.
 #' @param at Points, or a design.
 #' @param squared A logical: whether to return the square of the MMD.
+#' @param scale A logical: whether to standardise the columns, as designs do.
+#' @param na A string: `"fail"` refuses missing values, and `"keep"` measures them as
+#'   [design_herding()] does. The means and standard deviations that place them are
+#'   those of `y` in `mmd()`, and otherwise of `x`, in each column where it has gaps.
 #' @return `energy()` and `mmd()` return a number, and `potential()` a numeric
 #'   vector with a value for each point. An MMD is never negative.
 #' @template ref-bq
@@ -52,13 +71,18 @@
 #'
 #' # The energy distance between two species
 #' mmd(iris[1:50, 1:4], iris[51:100, 1:4], squared = TRUE)
-energy <- function(x, kernel, y = NULL, diagonal = TRUE) {
+#'
+#' # How well do the first 50 earthquakes stand for all 1,000?
+#' mmd(quakes[1:50, ], quakes, scale = TRUE)
+energy <- function(x, kernel, y = NULL, diagonal = TRUE, scale = FALSE, na = "fail") {
   check_flag(diagonal, "diagonal")
+  na <- check_na(na)
   measures <- align(list(
-    x = as_measure(x, "x"), y = if (!is.null(y)) as_measure(y, "y")
+    x = as_measure(x, "x", na), y = if (!is.null(y)) as_measure(y, "y", na)
   ))
-  kernel <- bind_kernel(kernel, measures$x$coordinates)
-  if (identical(measures$x, measures$y)) measures$y <- NULL
+  advise <- missing(scale) && is_entry(sys.nframe())
+  kernel <- scaled_kernel(kernel, rev(measures), scale, advise)
+  if (is_same(measures$x, measures$y)) measures$y <- NULL
   if (!diagonal && !is.null(measures$y)) {
     abort("{.code diagonal = FALSE} leaves out the pairs of a point with itself,
            so it needs {.code y = NULL}.")
@@ -70,9 +94,11 @@ energy <- function(x, kernel, y = NULL, diagonal = TRUE) {
 
 #' @rdname energy
 #' @export
-potential <- function(x, kernel, at) {
-  inputs <- align(list(x = as_measure(x, "x"), at = as_table(at, "at")))
-  kernel <- bind_kernel(kernel, inputs$x$coordinates)
+potential <- function(x, kernel, at, scale = FALSE, na = "fail") {
+  na <- check_na(na)
+  inputs <- align(list(x = as_measure(x, "x", na), at = as_table(at, "at", na)))
+  advise <- missing(scale) && is_entry(sys.nframe())
+  kernel <- scaled_kernel(kernel, inputs["x"], scale, advise)
   result <- measure_potential(kernel, inputs$x, inputs$at$x)
   if (anyNA(result$value)) {
     warn("The potential is undefined at {.arg at}
@@ -84,10 +110,12 @@ potential <- function(x, kernel, at) {
 
 #' @rdname energy
 #' @export
-mmd <- function(x, y, kernel = kernel_distance(), squared = FALSE) {
+mmd <- function(x, y, kernel = kernel_distance(), squared = FALSE, scale = FALSE, na = "fail") {
   check_flag(squared, "squared")
-  measures <- align(list(y = as_measure(y, "y"), x = as_measure(x, "x")))
-  kernel <- bind_kernel(kernel, measures$x$coordinates)
+  na <- check_na(na)
+  measures <- align(list(y = as_measure(y, "y", na), x = as_measure(x, "x", na)))
+  advise <- missing(scale) && is_entry(sys.nframe())
+  kernel <- scaled_kernel(kernel, measures, scale, advise)
   if (kernel_traits(kernel, term_dimension(measures$x$terms[[1]]))$conditional) {
     check_equal_mass(measures$x, measures$y)
   }

@@ -13,12 +13,14 @@ engine_kernel <- function(kernel, x) {
   layout$lifts <- list()
   layout$serial <- FALSE
   spec <- kernel_spec(kernel, seq_len(d), layout)
+  appended <- function(x) lapply(layout$lifts, function(f) f(x))
   lift <- function(x) {
-    extra <- lapply(layout$lifts, function(f) f(x))
+    x <- unpacked(x)
+    extra <- appended(x)
     if (layout$width == d) x else do.call(cbind, c(list(x), extra))
   }
   list(
-    spec = spec, lift = lift, serial = layout$serial,
+    spec = spec, lift = lift, appended = appended, serial = layout$serial, categories = 0L,
     native = layout$width == d && !layout$serial
   )
 }
@@ -28,7 +30,11 @@ engine_kernel <- function(kernel, x) {
 reserve_columns <- function(layout, width, columns, f) {
   force(columns)
   force(f)
-  layout$lifts <- c(layout$lifts, function(x) f(x[, columns, drop = FALSE]))
+  layout$lifts <- c(layout$lifts, function(x) {
+    # If f expands a packed matrix, it is a copy that does not outlive the call.
+    whole <- is_packed(x) && length(columns) == ncol(x)
+    f(if (whole) take_rows(x, seq_len(nrow(x))) else x[, columns, drop = FALSE])
+  })
   layout$width <- layout$width + width
   layout$width - width + seq_len(width)
 }
@@ -40,7 +46,7 @@ leaf_spec <- function(family, columns, parameters = numeric(), rates = 1,
     family = family, parameters = parameters,
     rates = rep_len(unname(rates), length(columns)),
     radial = radial || length(columns) == 1, scale = scale,
-    x_column = c(columns, 1L)[1] - 1L, y_column = c(y_columns, 1L)[1] - 1L
+    x_column = c(columns, 1L)[1] - 1L, y_column = c(y_columns, 1L)[1] - 1L, categories = 0L
   )
 }
 
@@ -64,7 +70,7 @@ scale_spec <- function(spec, factor) {
 # The engine's operations, on matrices of points.
 
 gram <- function(kernel, x, y = x) {
-  engine <- engine_kernel(kernel, x)
+  engine <- packed_engine(kernel, x, if (!missing(y)) y)
   left <- engine$lift(x)
   right <- if (missing(y)) left else engine$lift(y)
   cpp_kernel_matrix(
@@ -73,7 +79,7 @@ gram <- function(kernel, x, y = x) {
 }
 
 paired <- function(kernel, x, y = x) {
-  engine <- engine_kernel(kernel, x)
+  engine <- packed_engine(kernel, x, y)
   cpp_kernel_paired(
     engine$spec, engine$lift(x), engine$lift(y),
     engine_settings(serial = engine$serial)

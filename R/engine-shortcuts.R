@@ -1,14 +1,28 @@
 # Exact routes that do not visit every pair.
 
-# A function(spec, x, weights, at), or NULL where no shortcut repays its sorting.
+# A function(spec, x, weights, at) of lifted points, or NULL where no shortcut repays
+# its sorting.
 exact_shortcut <- function(engine, x, at) {
   if (min(nrow(x), nrow(at)) < 2048 || !engine$native) {
-    NULL
+    return(NULL)
+  }
+  x <- engine$lift(x)
+  if (ncol(x) == 1 && engine$categories == 1) {
+    if (all(is.finite(level_values(engine$spec)))) level_sums
   } else if (ncol(x) == 1 && !is.null(line_coefficients(engine$spec))) {
     sorted_sums
-  } else if (is_short_range(engine$spec, x, at, 128)) {
+  } else if (is_short_range(engine$spec, x, engine$lift(at), 128)) {
     near_sums
   }
+}
+
+# On one category alone, a kernel has two values: within a level, and between levels.
+level_values <- function(spec) cpp_kernel_matrix(spec, cbind(1), cbind(c(1, 2)), engine_settings())
+
+level_sums <- function(spec, x, weights, at) {
+  totals <- sum_by(weights, x[, 1], max(x, at))
+  values <- level_values(spec)
+  values[1] * totals[at] + values[2] * (sum(totals) - totals[at])
 }
 
 # For the distance and half-integer Matern kernels, the polynomial in t.
@@ -43,8 +57,9 @@ is_short_range <- function(spec, x, at, cell) {
 
 near_sums <- function(spec, x, weights, at) {
   settings <- engine_settings()
-  from <- cpp_spatial_order(x, spec$rates, 128, settings)
-  to <- if (identical(x, at)) from else cpp_spatial_order(at, spec$rates, 128, settings)
+  from <- cpp_spatial_order(x, spec$rates, 128, settings, spec$categories)
+  to <- from
+  if (!identical(x, at)) to <- cpp_spatial_order(at, spec$rates, 128, settings, spec$categories)
   replace(numeric(length(to)), to, cpp_potential(
     spec, take_rows(x, from), weights[from], take_rows(at, to), settings, nearby = TRUE
   ))

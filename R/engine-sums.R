@@ -2,12 +2,12 @@
 # With `finite`, infinite terms are left out. Without `diagonal`, `at` is `x`
 # and the terms i = j are left out.
 pair_sums <- function(kernel, x, weights, at, diagonal = TRUE, finite = FALSE) {
-  engine <- engine_kernel(kernel, x)
+  engine <- packed_engine(kernel, x, at)
   if (finite) engine$spec <- node_spec("finite", list(engine$spec))
   shortcut <- if (diagonal) exact_shortcut(engine, x, at)
   if (!is.null(shortcut)) {
-    shortcut(engine$spec, x, weights, at)
-  } else if (identical(x, at)) {
+    shortcut(engine$spec, engine$lift(x), weights, engine$lift(at))
+  } else if (is_same(x, at)) {
     symmetric_sums(engine, engine$lift(x), weights, diagonal)
   } else {
     direct_sums(engine, engine$lift(x), weights, engine$lift(at))

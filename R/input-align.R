@@ -61,6 +61,7 @@ merge_column <- function(want, have, name, arg, reference) {
            {.arg {arg}}, but of type {c(want$type, want$units)} in {reference}.")
   }
   if (!is.null(want$levels)) want$levels <- union(want$levels, have$levels)
+  want$absent <- want$absent %||% have$absent
   want
 }
 

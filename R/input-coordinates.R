@@ -18,7 +18,32 @@ numeric_coordinates <- function(labels, d) {
 }
 
 column_widths <- function(coordinates) {
-  vapply(coordinates, function(column) max(length(column$levels), 1L), 1L)
+  vapply(coordinates, function(column) {
+    max(length(column$levels), length(column$absent), 1L)
+  }, 1L)
+}
+
+# The widths of the packed columns: see packed_matrix().
+packed_widths <- function(coordinates) {
+  unlist(use.names = FALSE, Map(
+    function(column, width) if (is.null(column$levels)) rep(1L, width) else width,
+    coordinates, column_widths(coordinates)
+  ))
+}
+
+# A few indicators cost little, and stay an ordinary matrix.
+repays_packing <- function(widths) sum(widths) - length(widths) > 4
+
+encoded_matrix <- function(values, coordinates) {
+  widths <- packed_widths(coordinates)
+  labels <- encoded_names(coordinates)
+  if (repays_packing(widths)) {
+    packed_matrix(values, widths, labels)
+  } else if (any(widths > 1)) {
+    full_matrix(values, widths, labels)
+  } else {
+    `dimnames<-`(values, list(NULL, labels))
+  }
 }
 
 # For each coordinate, its columns in the encoded matrix.
@@ -30,14 +55,19 @@ column_positions <- function(coordinates) {
 encoded_names <- function(coordinates) {
   unlist(Map(
     function(name, column) {
-      if (is.null(column$levels)) name else paste0(name, "=", column$levels)
+      if (is.null(column$levels)) {
+        c(name, if (!is.null(column$absent)) paste0(name, "=<NA>"))
+      } else {
+        paste0(name, "=", replace(column$levels, is.na(column$levels), "<NA>"))
+      }
     },
     names(coordinates), coordinates
   ), use.names = FALSE)
 }
 
+# Whether a number is missing is a category too.
 is_categorical <- function(coordinates) {
-  vapply(coordinates, function(column) !is.null(column$levels), TRUE)
+  vapply(coordinates, function(column) !is.null(column$levels), TRUE) | has_absent(coordinates)
 }
 
 # Names that R or this package made up say nothing about the order.
@@ -53,7 +83,11 @@ relabel <- function(object, order, coordinates) {
   }
   moves <- Map(
     function(from, to, positions) {
-      if (is.null(to$levels)) positions else positions[match(from$levels, to$levels)]
+      if (is.null(to$levels)) {
+        positions[seq_len(column_widths(list(from)))]
+      } else {
+        positions[match(from$levels, to$levels)]
+      }
     },
     old[order], coordinates, column_positions(coordinates)
   )
@@ -64,16 +98,38 @@ move_object <- function(object, columns, coordinates) UseMethod("move_object")
 
 #' @export
 move_object.default <- function(object, columns, coordinates) {
-  list(x = move_columns(object$x, columns, encoded_names(coordinates)), coordinates = coordinates)
+  list(x = move_columns(object$x, columns, coordinates), coordinates = coordinates)
 }
 
-# Column j of `x` becomes column columns[j]; the others are 0.
-move_columns <- function(x, columns, labels) {
+# Column j of `x` becomes column columns[j] of these coordinates; the others are 0.
+move_columns <- function(x, columns, coordinates) {
   if (is.null(x)) {
     return(NULL)
   }
-  moved <- matrix(0, nrow(x), length(labels), dimnames = list(NULL, labels))
-  moved[, columns] <- x
+  labels <- encoded_names(coordinates)
+  widths <- packed_widths(coordinates)
+  values <- if (repays_packing(widths)) move_packed(x, columns, widths)
+  if (is.null(values)) {
+    moved <- matrix(0, nrow(x), length(labels), dimnames = list(NULL, labels))
+    moved[, columns] <- x
+  } else {
+    moved <- packed_matrix(values, widths, labels)
+  }
+  place_absent(moved, coordinates)
+}
+
+# The packed values after such a move, or NULL if `x` does not hold indicators.
+move_packed <- function(x, columns, widths) {
+  runs <- rle(rep(seq_along(widths), widths)[columns])
+  values <- packed_values(x, runs$lengths)
+  if (is.null(values) || any(values[, runs$lengths == 1 & widths[runs$values] > 1] != 1)) {
+    return(NULL)
+  }
+  from <- packed_offsets(runs$lengths)
+  to <- packed_offsets(widths)[runs$values]
+  for (j in which(widths[runs$values] > 1)) values[, j] <- columns[from[j] + values[, j]] - to[j]
+  moved <- matrix(0, nrow(x), length(widths))
+  moved[, runs$values] <- values
   moved
 }
 

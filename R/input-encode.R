@@ -2,55 +2,56 @@
 
 new_table <- function(values, coordinates) {
   labels <- encoded_names(coordinates)
-  attributes(values) <- list(
-    dim = c(length(values) / length(labels), length(labels)),
-    dimnames = list(NULL, labels)
-  )
+  packing <- cpp_packing(values)
+  if (is.null(packing)) {
+    attributes(values) <- list(
+      dim = c(length(values) / length(labels), length(labels)),
+      dimnames = list(NULL, labels)
+    )
+  } else {
+    values <- packed_matrix(packing$values, packing$widths, labels)
+  }
   list(x = values, coordinates = coordinates)
 }
 
-check_complete <- function(columns, arg) {
-  for (name in names(columns)) {
-    values <- columns[[name]]
-    if (is.character(values) || is.factor(values)) {
-      values <- as.character(values)
-      absent <- is.na(values) | grepl("^ *$", values, useBytes = TRUE)
-      huge <- FALSE
-    } else {
-      absent <- is.na(values)
-      huge <- abs(as.double(values)) > largest_value
-    }
-    bad <- if (any(absent)) absent else huge
-    if (any(bad)) {
-      abort(c(
-        "{.arg {arg}} has {if (any(absent)) 'missing' else 'infinite or huge'}
-         values in column {.var {name}} ({describe_rows(which(bad))}).",
-        i = if (all(absent)) {
-          "Drop the column. A separator at the end of each line of a file makes an empty one."
-        } else {
-          "Remove or impute them."
-        }
-      ))
-    }
-  }
+# The table of a list of columns, which `coordinates` describe.
+encode_table <- function(columns, coordinates) {
+  coordinates <- Map(allow_absent, coordinates, columns)
+  values <- unlist(Map(encode_column, columns, coordinates), use.names = FALSE)
+  widths <- packed_widths(coordinates)
+  dim(values) <- c(length(values) / length(widths), length(widths))
+  list(x = encoded_matrix(values, coordinates), coordinates = coordinates)
 }
 
+# The packed columns of one coordinate.
 encode_column <- function(values, column) {
-  if (is.null(column$levels)) {
-    return(as.double(values))
+  if (!is.null(column$levels)) {
+    values <- as.character(values)
+    if (anyNA(column$levels)) values[is_absent(values)] <- NA
+    return(as.double(match(values, column$levels)))
   }
-  codes <- match(as.character(values), column$levels)
-  outer(codes, seq_along(column$levels), "==") + 0
+  values <- as.double(values)
+  if (is.null(column$absent)) {
+    return(values)
+  }
+  c(replace(values, is.na(values), column$absent[[1]]), is.na(values) * column$absent[[2]])
 }
 
 # The data frame that `x` encodes. Values that a type cannot hold stay numbers.
 decode_points <- function(x, coordinates) {
+  packing <- cpp_packing(x)
+  ends <- cumsum(packing$widths)
+  # The last of a coordinate's columns in `x` finds its packed column.
+  numbers <- function(j) unname(if (is.null(packing)) x[, j] else packing$values[, match(j, ends)])
   list2DF(Map(
     function(column, j) {
       if (is.null(column$levels)) {
-        return(decode_numbers(unname(x[, j]), column))
+        values <- numbers(j[1])
+        if (!is.null(column$absent)) values[numbers(j[2]) != 0] <- NA
+        return(decode_numbers(values, column))
       }
-      labels <- column$levels[max.col(x[, j, drop = FALSE], "first")]
+      codes <- if (is.null(packing)) max.col(x[, j, drop = FALSE], "first") else numbers(max(j))
+      labels <- column$levels[codes]
       if (column$type == "character") {
         return(labels)
       }
@@ -61,10 +62,10 @@ decode_points <- function(x, coordinates) {
 }
 
 decode_numbers <- function(values, column) {
-  whole <- all(values == round(values) & abs(values) <= .Machine$integer.max)
+  whole <- all(values == round(values) & abs(values) <= .Machine$integer.max, na.rm = TRUE)
   switch(column$type,
     integer = if (whole) as.integer(values) else values,
-    logical = if (all(values %in% 0:1)) as.logical(values) else values,
+    logical = if (all(values %in% c(0, 1, NA))) as.logical(values) else values,
     date = .Date(values),
     time = .POSIXct(values, column$zone),
     duration = as.difftime(values, units = column$units),

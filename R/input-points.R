@@ -2,7 +2,7 @@
 # of the user's columns its `type`, with the `levels` of a category or the time
 # `zone`. A category takes one indicator column of `x` for each level.
 
-as_table <- function(x, arg) {
+as_table <- function(x, arg, na = NULL) {
   check_that(
     x, function(x) {
       inherits(x, "kd_design") || is.data.frame(x) ||
@@ -18,21 +18,13 @@ as_table <- function(x, arg) {
   }
   if (is.matrix(x) && is.numeric(x) && is_moderate(x)) {
     coordinates <- numeric_coordinates(colnames(x), ncol(x))
-    return(new_table(as.double(x), coordinates))
+    return(new_table(as.double(unpacked(x)), coordinates))
   }
   columns <- split_columns(x)
   coordinates <- Map(describe_column, columns, names(columns), arg)
   if (is.data.frame(x)) check_separator(x, arg)
-  check_complete(columns, arg)
-  check_memory(
-    2 * NROW(x) * sum(column_widths(coordinates)),
-    paste0("Encoding the categories of `", arg, "`"),
-    "Drop columns that only label the rows."
-  )
-  new_table(
-    unlist(Map(encode_column, columns, coordinates), use.names = FALSE),
-    coordinates
-  )
+  check_complete(columns, arg, na)
+  encode_table(columns, coordinates)
 }
 
 is_moderate <- function(x) isTRUE(all(abs(column_ranges(x)) <= largest_value))

@@ -106,7 +106,8 @@ term_integral <- function(term, f) {
 
 # The estimate also holds the integral of |f|, as `size`.
 nodes_integral <- function(nodes, f) {
-  chunks <- lapply(in_chunks(seq_along(nodes$weights), 2^15), function(rows) {
+  size <- if (is_packed(nodes$x)) min(2^15, 2^24 / ncol(nodes$x)) else 2^15
+  chunks <- lapply(in_chunks(seq_along(nodes$weights), size), function(rows) {
     weights <- nodes$weights[rows]
     values <- node_values(take_nodes(nodes, rows), f)
     sums <- new_estimate(colSums(weights * values$value))

@@ -4,9 +4,13 @@
 # exponent of each parameter (a column) in each number that scale_gradient() in
 # C++ differentiates in (a row). `lift` and `serial` are as in engine_kernel().
 parametric_engine <- function(kernel, x) {
+  parameters <- kernel_parameters(kernel, rep(1, ncol(x)))
   # A weight of 1 would be left out of the description.
-  twos <- rep(2, length(kernel_parameters(kernel, rep(1, ncol(x)))$value))
-  engine_at <- function(values) engine_kernel(set_parameters(kernel, values), x)
+  twos <- rep(2, length(parameters$value))
+  # The lengthscales of a category's levels may start alike, but each is a parameter.
+  shared <- !any(grepl("lengthscale[", parameters$name, fixed = TRUE))
+  translate <- if (shared) packed_engine else engine_kernel
+  engine_at <- function(values) translate(set_parameters(kernel, values), x)
   engine <- engine_at(twos)
   spec <- engine$spec
   paths <- leaf_paths(spec)

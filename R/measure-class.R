@@ -32,7 +32,7 @@ new_density <- function(f, columns, labels, arg, fraction = NULL) {
   list(f = f, columns = columns, labels = labels, arg = arg, fraction = fraction)
 }
 
-as_measure <- function(x, arg) {
+as_measure <- function(x, arg, na = NULL) {
   if (!missing(x) && inherits(x, "kd_measure")) {
     check_version(x, arg)
     return(new_measure(lapply(x$terms, surveyed, renew = TRUE), x$coordinates))
@@ -41,7 +41,7 @@ as_measure <- function(x, arg) {
     x, function(x) is.data.frame(x) || (is.atomic(x) && !is.null(x)),
     "a measure, a design or points", arg
   )
-  table_measure(as_table(x, arg))
+  table_measure(as_table(x, arg, na))
 }
 
 term_dimension <- function(term) length(term$labels)
@@ -60,19 +60,20 @@ is_region <- function(density) !is.null(density$fraction)
 
 #' @export
 move_object.kd_measure <- function(object, columns, coordinates) {
-  new_measure(lapply(object$terms, move_term, columns, encoded_names(coordinates)), coordinates)
+  new_measure(lapply(object$terms, move_term, columns, coordinates), coordinates)
 }
 
-# Column j of the term becomes column columns[j], of those named `labels`.
-move_term <- function(term, columns, labels) {
+# Column j of the term becomes column columns[j], of these coordinates.
+move_term <- function(term, columns, coordinates) {
   if (is_atoms(term)) {
     atoms <- term$parts[[1]]
     return(atoms_term(
-      move_columns(atoms$x, columns, labels), term$weight * atoms$weights,
-      move_columns(atoms$derivative, columns, labels)
+      move_columns(atoms$x, columns, coordinates), term$weight * atoms$weights,
+      move_columns(atoms$derivative, columns, coordinates)
     ))
   }
-  renumber_term(term, columns, labels)
+  check_no_absent(coordinates)
+  renumber_term(term, columns, encoded_names(coordinates))
 }
 
 renumber_term <- function(term, columns, labels) {

@@ -88,7 +88,7 @@ term_atoms <- function(term) {
 bind_atoms <- function(terms) {
   parts <- lapply(terms, function(term) term$parts[[1]])
   list(
-    x = if (length(parts) == 1) parts[[1]]$x else do.call(rbind, lapply(parts, `[[`, "x")),
+    x = stack_rows(lapply(parts, `[[`, "x")),
     weights = unlist(Map(function(term, part) term$weight * part$weights, terms, parts)),
     derivative = if (any(vapply(terms, has_derivatives, TRUE))) {
       do.call(rbind, lapply(parts, function(part) part$derivative %||% (0 * part$x)))

@@ -79,7 +79,7 @@ replicate_nodes <- function(term, count = node_count(), focus = term_focus(term)
 
 # Points that are typical of a measure.
 measure_example <- function(measure, n = 256) {
-  do.call(rbind, lapply(measure$terms, function(term) {
+  stack_rows(lapply(measure$terms, function(term) {
     if (is_atoms(term)) {
       return(term$parts[[1]]$x)
     }
@@ -108,7 +108,7 @@ measure_sample <- function(measure, n) {
   } else {
     sample.int(size, n, replace = TRUE, prob = pmax(pool$weights, 0))
   }
-  pool$x[rows, , drop = FALSE]
+  take_rows(pool$x, rows)
 }
 
 # A Gauss rule of this order between each two `breaks` of the variable of a

@@ -5,12 +5,26 @@ scale_columns <- function(x, factors) x * rep(factors, each = nrow(x))
 shift_columns <- function(x, shifts) x + rep(shifts, each = nrow(x))
 
 # apply(x, 2, range), without its copies. A vector is one column.
-column_ranges <- function(x) `colnames<-`(cpp_column_ranges(as.matrix(x)), colnames(x))
+column_ranges <- function(x) {
+  ranges <- if (is_packed(x)) {
+    by_column(x, rep(1, nrow(x)), range, function(counts) rbind(counts == nrow(x), counts > 0) + 0)
+  } else {
+    cpp_column_ranges(as.matrix(x))
+  }
+  `colnames<-`(ranges, colnames(x))
+}
 
 column_spans <- function(x) diff(column_ranges(x))[1, ]
 
 # Rows of a matrix that may be NULL.
-take_rows <- function(x, rows) if (!is.null(x)) x[rows, , drop = FALSE]
+take_rows <- function(x, rows) {
+  packing <- cpp_packing(x)
+  if (!is.null(packing)) {
+    packed_matrix(packing$values[rows, , drop = FALSE], packing$widths, colnames(x))
+  } else if (!is.null(x)) {
+    x[rows, , drop = FALSE]
+  }
+}
 
 # All combinations, with the first axis varying fastest.
 tensor_grid <- function(axes) {
@@ -26,6 +40,7 @@ in_chunks <- function(indices, size) {
 
 # For each row, the first row that equals it exactly.
 first_copies <- function(x) {
+  x <- cpp_packing(x)$values %||% x
   first <- match(x[, 1], x[, 1])
   for (j in seq_len(ncol(x))[-1]) {
     if (!anyDuplicated(first)) break
@@ -38,6 +53,10 @@ first_copies <- function(x) {
 # Like match() for the rows of matrices. The k-th copy of a row takes the k-th
 # copy in `table` if there is one, and otherwise the first.
 match_rows <- function(x, table) {
+  shared <- shared_packing(list(x, table))
+  if (!is.null(shared)) {
+    return(do.call(match_rows, shared$values))
+  }
   near <- which(table[, 1] %in% x[, 1])
   first <- first_copies(rbind(table[near, , drop = FALSE], x))
   numbered <- function(id) paste(id, stats::ave(id, id, FUN = seq_along))

@@ -8,6 +8,8 @@ grid_factor <- function(observations) {
   plain <- ncol(x) > 1 && nrow(x) >= 64 && is.null(observations$derivative) &&
     !is.matrix(noise) && all(noise == noise[1]) &&
     !kernel_traits(observations$kernel, ncol(x))$conditional
+  # Each column that varies at least doubles the size of a grid.
+  plain <- plain && 2^sum(column_spans(x) > 0) <= nrow(x)
   kernels <- if (plain) kernel_factors(observations$kernel, ncol(x))
   layout <- if (!is.null(kernels)) grid_layout(x)
   if (is.null(layout)) {

@@ -2,7 +2,7 @@
 # allocation: minimise w'Kw / 2 + (costs'|w|)^2 / 2 - gains'w, over w >= 0 or,
 # with `both_signs`, over all w. The kernel matrix is never stored.
 kernel_programme <- function(kernel, x, costs, gains, both_signs = FALSE) {
-  engine <- engine_kernel(kernel, x)
+  engine <- packed_engine(kernel, x)
   # The solver keeps one and a half squares of the support.
   most <- min(floor(sqrt(memory_limit() / 16)), .Machine$integer.max)
   parts <- cpp_kernel_programme(

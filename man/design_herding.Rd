@@ -13,7 +13,8 @@ design_herding(
   start = NULL,
   distinct = TRUE,
   moments = ~1,
-  criterion = "D"
+  criterion = "D",
+  na = "fail"
 )
 }
 \arguments{
@@ -47,6 +48,9 @@ MMD remain those of the plain integral.}
 \item{criterion}{A string. With several \code{moments}, each point minimises the
 determinant (\code{"D"}) or the trace (\code{"A"}) of the integrals' covariance, once
 there are as many points as moments.}
+
+\item{na}{A string: \code{"fail"} refuses missing values in a data set, and \code{"keep"}
+keeps their rows; see Missing values.}
 }
 \value{
 A design (\code{kd_design}); see \link{kd_design} for its methods. \verb{$index}
@@ -107,6 +111,29 @@ For a data set, the kernel is the energy distance on standardised columns,
 where a factor counts as one column, and the candidates are its own rows.
 }
 
+\section{Missing values}{
+
+With \code{na = "keep"}, rows with gaps take part like any others, and being missing
+is itself balanced: the subset has about the data's share of gaps in each column,
+and in the same kinds of row. Nothing is imputed in the result, where the chosen
+rows have their \code{NA}s.
+
+In a category, \code{NA} and blank text are one more level. For a number, let \eqn{m}
+and \eqn{s} be the mean and standard deviation of the target's observed values,
+without weights (\eqn{s = 1} if they do not vary). The squared difference is\tabular{ll}{
+   between \tab is \cr
+   two observed values \tab \eqn{(x - y)^2} \cr
+   an observed and a missing value \tab \eqn{(x - m)^2 + s^2} \cr
+   two missing values \tab 0 \cr
+}
+
+
+So a gap is as far from an observed value as another observed value is on
+average. To the kernel, and in \code{as.matrix()}, the column is a pair with one
+lengthscale: \eqn{(x, 0)} where it is observed, and \eqn{(m, s)} where it is not.
+The default kernel gives the pair a total variance of 1.
+}
+
 \section{Worse than random}{
 
 A design whose MMD is above the root mean square MMD of a random sample of its
@@ -135,6 +162,9 @@ design_herding(40, box, start = design)
 
 # Six flowers that stand for all 150
 as.data.frame(design_herding(6, iris))
+
+# A quarter of the days lack an ozone reading, and so does a quarter of the subset
+as.data.frame(design_herding(12, airquality, na = "keep"))
 }
 \references{
 Pronzato, L. and Zhigljavsky, A. (2020). Bayesian quadrature,

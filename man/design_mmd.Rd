@@ -15,10 +15,11 @@ design_mmd(
   restarts = 1,
   method = "lbfgs",
   iterations = 2000,
-  tolerance = 1e-06
+  tolerance = 1e-06,
+  na = "fail"
 )
 
-design_support(n, target, ..., kernel = NULL, tolerance = 3e-04)
+design_support(n, target, ..., kernel = NULL, tolerance = 3e-04, na = "fail")
 }
 \arguments{
 \item{n}{A whole number: the size of the design.}
@@ -53,6 +54,9 @@ exchanges, for each start.}
 less than this share of its value at the start. Support points stop
 sooner by default, a few per cent above their least energy distance.}
 
+\item{na}{A string: \code{"fail"} refuses missing values in a data set, and \code{"keep"}
+keeps their rows; see Missing values.}
+
 \item{...}{Further arguments of \code{design_mmd()}.}
 }
 \value{
@@ -80,7 +84,7 @@ and the Matérn 3/2. Each step minimises a separable quadratic that is
 checked to lie above the objective. It needs more iterations.
 \item With \code{candidates}, either method chooses rows greedily, and then exchanges
 one at a time until no exchange helps. This serves any finite kernel, and
-is what happens for a data set with factors.
+is what happens for a data set with factors or missing values.
 }
 
 An iteration costs \eqn{O(n^2 d)}, plus \eqn{O(nNd)} for a data set of
@@ -99,6 +103,29 @@ depends on \code{\link[=set.seed]{set.seed()}}.
 
 For a data set, the kernel is the energy distance on standardised columns,
 where a factor counts as one column, and the candidates are its own rows.
+}
+
+\section{Missing values}{
+
+With \code{na = "keep"}, rows with gaps take part like any others, and being missing
+is itself balanced: the subset has about the data's share of gaps in each column,
+and in the same kinds of row. Nothing is imputed in the result, where the chosen
+rows have their \code{NA}s.
+
+In a category, \code{NA} and blank text are one more level. For a number, let \eqn{m}
+and \eqn{s} be the mean and standard deviation of the target's observed values,
+without weights (\eqn{s = 1} if they do not vary). The squared difference is\tabular{ll}{
+   between \tab is \cr
+   two observed values \tab \eqn{(x - y)^2} \cr
+   an observed and a missing value \tab \eqn{(x - m)^2 + s^2} \cr
+   two missing values \tab 0 \cr
+}
+
+
+So a gap is as far from an observed value as another observed value is on
+average. To the kernel, and in \code{as.matrix()}, the column is a pair with one
+lengthscale: \eqn{(x, 0)} where it is observed, and \eqn{(m, s)} where it is not.
+The default kernel gives the pair a total variance of 1.
 }
 
 \examples{

@@ -6,11 +6,18 @@
 \alias{mmd}
 \title{Energies, potentials and the maximum mean discrepancy}
 \usage{
-energy(x, kernel, y = NULL, diagonal = TRUE)
+energy(x, kernel, y = NULL, diagonal = TRUE, scale = FALSE, na = "fail")
 
-potential(x, kernel, at)
+potential(x, kernel, at, scale = FALSE, na = "fail")
 
-mmd(x, y, kernel = kernel_distance(), squared = FALSE)
+mmd(
+  x,
+  y,
+  kernel = kernel_distance(),
+  squared = FALSE,
+  scale = FALSE,
+  na = "fail"
+)
 }
 \arguments{
 \item{x, y}{Measures (\code{kd_measure}), designs, or points with equal weights:
@@ -24,6 +31,12 @@ distinct pairs: it leaves out \eqn{i = j}, and scales the other
 \eqn{|w_i w_j|} up to the same total. That is finite for singular kernels,
 and for \code{measure_discrete(x) - measure_discrete(y)} it is the unbiased
 estimate of the squared MMD.}
+
+\item{scale}{A logical: whether to standardise the columns, as designs do.}
+
+\item{na}{A string: \code{"fail"} refuses missing values, and \code{"keep"} measures them as
+\code{\link[=design_herding]{design_herding()}} does. The means and standard deviations that place them are
+those of \code{y} in \code{mmd()}, and otherwise of \code{x}, in each column where it has gaps.}
 
 \item{at}{Points, or a design.}
 
@@ -42,9 +55,26 @@ and \eqn{\nu} is the root of the energy of \eqn{\mu - \nu}.
 }
 \details{
 For \eqn{n} and \eqn{m} points the cost is \eqn{O(nmd)} time, and memory
-that is linear in the points. The kernel acts on the coordinates as given:
-nothing is standardised.
+that is linear in the points.
 }
+\section{Columns in different units}{
+
+The kernel acts on the coordinates as given, so a price in dollars drowns out a
+number of rooms. Designs standardise the columns by default, and \code{scale = TRUE}
+does the same here: for \code{s <- design_herding(50, data)}, the design's own MMD is
+\code{mmd(data[s$index, ], data, scale = TRUE)}.
+
+The scales are those of \code{y}, or of \code{x} where there is no \code{y}, so put the whole data
+set second. A number is divided by its standard deviation, and the indicators of a
+category by the root of their total variance. A continuous measure has its widths
+as scales, as in \code{\link[=design_support]{design_support()}}. The kernel must have a lengthscale, which then
+counts in these units.
+
+If \code{scale} is not given, and one column of the data spreads 100 times as widely as
+another, a message of class \code{kerdesign_message_scale} says so. There is none if the
+kernel's lengthscales make up for it, or if it has no lengthscale.
+}
+
 \section{How integrals are computed}{
 \tabular{lll}{
    measure \tab kernel \tab method \cr
@@ -81,6 +111,9 @@ mmd(c(0.2, 0.5, 0.8), measure_uniform(), k)
 
 # The energy distance between two species
 mmd(iris[1:50, 1:4], iris[51:100, 1:4], squared = TRUE)
+
+# How well do the first 50 earthquakes stand for all 1,000?
+mmd(quakes[1:50, ], quakes, scale = TRUE)
 }
 \references{
 Pronzato, L. and Zhigljavsky, A. (2020). Bayesian quadrature,

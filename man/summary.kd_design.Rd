@@ -23,8 +23,13 @@ data frames: here, the \code{moments}.
 \description{
 Reports the criteria of \code{\link[=compare_designs]{compare_designs()}}, the range of the weights, and
 the mean and standard deviation of each column beside those of the target.
+A category has a row for each level, whose mean is its share. A number with missing
+values has a row for its observed values, and one for the share that is missing.
 }
 \details{
+Of more than 12 rows, \code{print()} shows the 8 whose means are the most standard
+deviations from the target's. \verb{$moments} holds them all.
+
 The cost is that of \code{\link[=covering_radius]{covering_radius()}} and one MMD.
 }
 \examples{

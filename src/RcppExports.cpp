@@ -119,16 +119,39 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_packed_matrix
+SEXP cpp_packed_matrix(SEXP packing, SEXP dim, SEXP dimnames);
+RcppExport SEXP _kerdesign_cpp_packed_matrix(SEXP packingSEXP, SEXP dimSEXP, SEXP dimnamesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type packing(packingSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type dim(dimSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type dimnames(dimnamesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_packed_matrix(packing, dim, dimnames));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_packing
+SEXP cpp_packing(SEXP x);
+RcppExport SEXP _kerdesign_cpp_packing(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_packing(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_spatial_order
-Rcpp::IntegerVector cpp_spatial_order(const Rcpp::NumericMatrix& x, const std::vector<double>& rates, int cell, const Rcpp::List& settings);
-RcppExport SEXP _kerdesign_cpp_spatial_order(SEXP xSEXP, SEXP ratesSEXP, SEXP cellSEXP, SEXP settingsSEXP) {
+Rcpp::IntegerVector cpp_spatial_order(const Rcpp::NumericMatrix& x, const std::vector<double>& rates, int cell, const Rcpp::List& settings, int categories);
+RcppExport SEXP _kerdesign_cpp_spatial_order(SEXP xSEXP, SEXP ratesSEXP, SEXP cellSEXP, SEXP settingsSEXP, SEXP categoriesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type rates(ratesSEXP);
     Rcpp::traits::input_parameter< int >::type cell(cellSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_spatial_order(x, rates, cell, settings));
+    Rcpp::traits::input_parameter< int >::type categories(categoriesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spatial_order(x, rates, cell, settings, categories));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -428,7 +451,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_herd", (DL_FUNC) &_kerdesign_cpp_herd, 7},
     {"_kerdesign_cpp_choose_sequentially", (DL_FUNC) &_kerdesign_cpp_choose_sequentially, 8},
     {"_kerdesign_cpp_exchange", (DL_FUNC) &_kerdesign_cpp_exchange, 6},
-    {"_kerdesign_cpp_spatial_order", (DL_FUNC) &_kerdesign_cpp_spatial_order, 4},
+    {"_kerdesign_cpp_packed_matrix", (DL_FUNC) &_kerdesign_cpp_packed_matrix, 3},
+    {"_kerdesign_cpp_packing", (DL_FUNC) &_kerdesign_cpp_packing, 1},
+    {"_kerdesign_cpp_spatial_order", (DL_FUNC) &_kerdesign_cpp_spatial_order, 5},
     {"_kerdesign_cpp_mutual_potentials", (DL_FUNC) &_kerdesign_cpp_mutual_potentials, 6},
     {"_kerdesign_cpp_sorted_potential", (DL_FUNC) &_kerdesign_cpp_sorted_potential, 7},
     {"_kerdesign_cpp_halve", (DL_FUNC) &_kerdesign_cpp_halve, 5},
@@ -453,7 +478,9 @@ static const R_CallMethodDef CallEntries[] = {
     {NULL, NULL, 0}
 };
 
+void register_packed(DllInfo* dll);
 RcppExport void R_init_kerdesign(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    register_packed(dll);
 }

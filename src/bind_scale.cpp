@@ -10,9 +10,11 @@ using namespace kerdesign;
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerVector cpp_spatial_order(const Rcpp::NumericMatrix& x,
                                       const std::vector<double>& rates,
-                                      int cell, const Rcpp::List& settings) {
+                                      int cell, const Rcpp::List& settings,
+                                      int categories = 0) {
   Session session(settings);
-  return to_rows(spatial_order(as_points(x), rates, cell, session.engine.team));
+  return to_rows(spatial_order(as_points(x), rates, categories, cell,
+                               session.engine.team));
 }
 
 // The potentials of x at y, and of y at x.

@@ -92,7 +92,8 @@ KernelSpec as_leaf(const Rcpp::List& spec) {
           Rcpp::as<bool>(spec["radial"]),
           Rcpp::as<double>(spec["scale"]),
           Rcpp::as<int>(spec["x_column"]),
-          Rcpp::as<int>(spec["y_column"])};
+          Rcpp::as<int>(spec["y_column"]),
+          Rcpp::as<int>(spec["categories"])};
 }
 
 Points as_points(const Rcpp::NumericMatrix& x) {

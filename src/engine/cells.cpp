@@ -1,36 +1,66 @@
 #include "engine/cells.h"
 
 #include <cmath>
+#include <map>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 namespace kerdesign {
 
 namespace {
 
+// A coordinate or, with a `level`, the indicator of that level of a category.
+struct Axis {
+  Index column;
+  std::optional<double> level;
+
+  double at(const Points& points, Index i) const {
+    const double value = points(i, column);
+    return level ? static_cast<double>(value == *level) : value;
+  }
+};
+
 // Judged from a sample, and by mean deviation, which one outlier cannot rule.
-Index widest_coordinate(const Points& points, const std::vector<double>& rates,
-                        const Index* rows, Index count) {
+Axis widest_axis(const Points& points, const std::vector<double>& rates,
+                 Index categories, const Index* rows, Index count) {
   const Index stride = count_blocks(count, 128);
   const auto sample = static_cast<double>(count_blocks(count, stride));
-  std::vector<double> widths(rates.size());
-  for (Index j = 0; j < length(rates); ++j) {
+  Axis widest{0, std::nullopt};
+  double most = -1;
+  const auto consider = [&](const Axis& axis) {
     double mean = 0;
+    double width = 0;
     for (Index i = 0; i < count; i += stride) {
-      mean += points(rows[i], j) / sample;
+      mean += axis.at(points, rows[i]) / sample;
     }
     for (Index i = 0; i < count; i += stride) {
-      widths[j] += rates[j] * std::abs(points(rows[i], j) - mean);
+      width += rates[axis.column] * std::abs(axis.at(points, rows[i]) - mean);
     }
+    if (width > most) {
+      most = width;
+      widest = axis;
+    }
+  };
+  const Index numbers = length(rates) - categories;
+  for (Index j = 0; j < numbers; ++j) consider({j, std::nullopt});
+  for (Index j = numbers; j < length(rates); ++j) {
+    std::map<double, Index> counts;
+    for (Index i = 0; i < count; i += stride) ++counts[points(rows[i], j)];
+    // The commonest level is the one that comes nearest to half of the rows.
+    const auto commonest = std::max_element(
+        counts.begin(), counts.end(),
+        [](const auto& a, const auto& b) { return a.second < b.second; });
+    consider({j, commonest->first});
   }
-  return std::max_element(widths.begin(), widths.end()) - widths.begin();
+  return widest;
 }
 
-void split(const Points& points, const std::vector<double>& rates, Index* rows,
-           Index count, Index first_part) {
-  const Index j = widest_coordinate(points, rates, rows, count);
+void split(const Points& points, const Axis& axis, Index* rows, Index count,
+           Index first_part) {
   std::vector<std::pair<double, Index>> keys(count);
-  for (Index i = 0; i < count; ++i) keys[i] = {points(rows[i], j), rows[i]};
+  for (Index i = 0; i < count; ++i)
+    keys[i] = {axis.at(points, rows[i]), rows[i]};
   std::nth_element(keys.begin(), keys.begin() + first_part, keys.end());
   for (Index i = 0; i < count; ++i) rows[i] = keys[i].second;
 }
@@ -38,8 +68,8 @@ void split(const Points& points, const std::vector<double>& rates, Index* rows,
 }  // namespace
 
 std::vector<Index> spatial_order(const Points& points,
-                                 const std::vector<double>& rates, Index cell,
-                                 Team& team) {
+                                 const std::vector<double>& rates,
+                                 Index categories, Index cell, Team& team) {
   std::vector<Index> rows(points.size());
   std::iota(rows.begin(), rows.end(), 0);
   Index half = cell;
@@ -48,7 +78,10 @@ std::vector<Index> spatial_order(const Points& points,
     team.run(count_blocks(points.size(), 2 * half), [&](Index k) {
       const Range node = nth_block(k, points.size(), 2 * half);
       if (node.size() > half) {
-        split(points, rates, &rows[node.begin], node.size(), half);
+        Index* first = &rows[node.begin];
+        split(points,
+              widest_axis(points, rates, categories, first, node.size()), first,
+              node.size(), half);
       }
     });
   }

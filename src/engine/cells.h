@@ -11,10 +11,11 @@
 namespace kerdesign {
 
 // The order of the leaves of a k-d tree: each run of `cell` points, or of twice
-// or four times as many, is a node. Coordinate j counts rates[j] times.
+// or four times as many, is a node. Coordinate j counts rates[j] times, and the
+// last coordinates are `categories`, as in KernelSpec.
 std::vector<Index> spatial_order(const Points& points,
-                                 const std::vector<double>& rates, Index cell,
-                                 Team& team);
+                                 const std::vector<double>& rates,
+                                 Index categories, Index cell, Team& team);
 
 // The box around each run of `cell` points.
 struct Cells {

@@ -17,6 +17,15 @@ struct ShapeDefaults {
   static constexpr bool kSingular = false;
 };
 
+// Between two levels of a category, two indicators differ by this much.
+KD_INLINE Pack mismatch(const Pack& gap) { return min(abs(gap), 1.0); }
+
+// A category cannot move, but its rate can. Its slope is the one that gives the
+// derivative in log(rate) when multiplied by the gap, as a number's slope does.
+KD_INLINE Pack per_gap(const Pack& value, const Pack& gap) {
+  return if_less(0.0, abs(gap), value / gap, 0.0);
+}
+
 // With kUnitRates the coordinates are not scaled, which saves a third of the
 // arithmetic.
 template <class Shape, bool kUnitRates = false>
@@ -25,6 +34,7 @@ class Radial {
   Radial(Shape shape, const KernelSpec& spec)
       : shape_(std::move(shape)),
         rates_(spec.rates),
+        numbers_(spec.numbers()),
         dimension_(spec.dimension()) {}
 
   template <class X>
@@ -44,13 +54,19 @@ class Radial {
             if_less(0.0, t, Shape::kOfSquare ? slope + slope : slope / t, 0.0));
       sum = fma(x.weights[i], value, sum);
     }
-    for (Index j = 0; j < dimension_; ++j) {
+    for (Index j = 0; j < numbers_; ++j) {
       const Pack own = y[j];
       Pack pull = 0.0;
       for (Index i = 0; i < x.size; ++i) {
         pull = fma(load(factors + i * kWidth), own - x.points[i][j], pull);
       }
       add_product(gradient + j * kGroup, rates_[j] * rates_[j], pull);
+    }
+    for (Index j = numbers_; j < dimension_; ++j) {
+      for (Index i = 0; i < x.size; ++i) {
+        add_product(gradient + j * kGroup, 2 * rates_[j] * rates_[j],
+                    per_gap(load(factors + i * kWidth), y[j] - x.points[i][j]));
+      }
     }
     return sum;
   }
@@ -63,15 +79,19 @@ class Radial {
   template <class X>
   KD_INLINE Pack argument(const X& x, const ManyPoints& y) const {
     Pack square = 0.0;
-    for (Index j = 0; j < dimension_; ++j) {
+    for (Index j = 0; j < numbers_; ++j) {
       const Pack gap = scaled(x[j] - y[j], j);
       square = fma(gap, gap, square);
+    }
+    for (Index j = numbers_; j < dimension_; ++j) {
+      square = fma(2 * rates_[j] * rates_[j], mismatch(x[j] - y[j]), square);
     }
     return Shape::kOfSquare ? square : sqrt(square);
   }
 
   Shape shape_;
   std::vector<double> rates_;
+  Index numbers_;
   Index dimension_;
 };
 
@@ -95,20 +115,30 @@ KD_INLINE void add_product_rule(Pack after, Index dimension, double* gradient,
 }
 
 // A Factor has value(x, y, rate), and slope(x, y, rate, value) for its
-// derivative in y.
+// derivative in y. With categories, it must be 1 wherever x = y.
 template <class Factor>
 class Product {
  public:
   Product(Factor factor, const KernelSpec& spec)
       : factor_(std::move(factor)),
         rates_(spec.rates),
-        dimension_(spec.dimension()) {}
+        numbers_(spec.numbers()),
+        dimension_(spec.dimension()) {
+    for (Index j = numbers_; j < dimension_; ++j) {
+      const Pack value = factor_.value(0.0, 1.0, rates_[j]);
+      const Pack slope = factor_.slope(0.0, 1.0, rates_[j], value);
+      apart_.push_back({lowest(value * value), lowest(2.0 * value * slope)});
+    }
+  }
 
   template <class X>
   KD_INLINE Pack value(const X& x, const ManyPoints& y) const {
     Pack product = 1.0;
-    for (Index j = 0; j < dimension_; ++j) {
+    for (Index j = 0; j < numbers_; ++j) {
       product = product * factor_.value(x[j], y[j], rates_[j]);
+    }
+    for (Index j = numbers_; j < dimension_; ++j) {
+      product = product * category(x[j] - y[j], j);
     }
     return settled(product);
   }
@@ -117,11 +147,19 @@ class Product {
                               double weight, double* gradient,
                               double* scratch) const {
     Pack product = 1.0;
-    for (Index j = 0; j < dimension_; ++j) {
+    for (Index j = 0; j < numbers_; ++j) {
       const Pack value = factor_.value(x[j], y[j], rates_[j]);
       store(scratch + 2 * j * kWidth, value);
       store(scratch + (2 * j + 1) * kWidth,
             product * factor_.slope(x[j], y[j], rates_[j], value));
+      product = product * value;
+    }
+    for (Index j = numbers_; j < dimension_; ++j) {
+      const Pack gap = y[j] - x[j];
+      const Pack value = category(gap, j);
+      store(scratch + 2 * j * kWidth, value);
+      store(scratch + (2 * j + 1) * kWidth,
+            product * per_gap(apart_[j - numbers_].slope, gap));
       product = product * value;
     }
     add_product_rule(weight, dimension_, gradient, scratch);
@@ -129,6 +167,10 @@ class Product {
   }
 
  private:
+  KD_INLINE Pack category(const Pack& gap, Index j) const {
+    return if_less(0.0, abs(gap), apart_[j - numbers_].value, 1.0);
+  }
+
   // One infinite factor makes the kernel +Inf, whatever the others are.
   KD_INLINE static Pack settled(const Pack& product) {
     return Factor::kSingular
@@ -138,7 +180,9 @@ class Product {
 
   Factor factor_;
   std::vector<double> rates_;
+  Index numbers_;
   Index dimension_;
+  std::vector<Sloped> apart_;  // each category's factor between two levels
 };
 
 // The Factor of a Shape.

@@ -37,17 +37,25 @@ class MaternProduct {
   static constexpr Index kMostCoordinates = 48;
 
   explicit MaternProduct(const KernelSpec& spec)
-      : rates_(spec.rates), dimension_(spec.dimension()) {}
+      : rates_(spec.rates),
+        numbers_(spec.numbers()),
+        dimension_(spec.dimension()) {}
 
   template <class X>
   KD_INLINE Pack value(const X& x, const ManyPoints& y) const {
     const Pack first = abs(x[0] - y[0]);
     Pack product = Shape::polynomial(rates_[0] * first);
     Pack sum = -rates_[0] * first;
-    for (Index j = 1; j < dimension_; ++j) {
+    for (Index j = 1; j < numbers_; ++j) {
       const Pack t = rates_[j] * abs(x[j] - y[j]);
       product = product * Shape::polynomial(t);
       sum = sum - t;
+    }
+    for (Index j = numbers_; j < dimension_; ++j) {
+      const Pack t = rates_[j] * mismatch(x[j] - y[j]);
+      const Pack factor = Shape::polynomial(t);
+      product = product * (factor * factor);
+      sum = fma(t, -2.0, sum);
     }
     return min(product, 1e308) * exp(sum);
   }
@@ -57,7 +65,7 @@ class MaternProduct {
                               double* scratch) const {
     Pack product = 1.0;
     Pack sum = 0.0;
-    for (Index j = 0; j < dimension_; ++j) {
+    for (Index j = 0; j < numbers_; ++j) {
       const Pack gap = y[j] - x[j];
       const Pack t = min(rates_[j] * abs(gap), 1e3);
       const Pack factor = Shape::polynomial(t);
@@ -67,6 +75,16 @@ class MaternProduct {
       product = product * factor;
       sum = sum - t;
     }
+    for (Index j = numbers_; j < dimension_; ++j) {
+      const Pack gap = y[j] - x[j];
+      const Pack t = min(rates_[j] * mismatch(gap), 1e3);
+      const Pack factor = Shape::polynomial(t);
+      const Pack slope = 2 * rates_[j] * factor * Shape::slope_polynomial(t);
+      store(scratch + 2 * j * kWidth, factor * factor);
+      store(scratch + (2 * j + 1) * kWidth, product * per_gap(slope, gap));
+      product = product * (factor * factor);
+      sum = fma(t, -2.0, sum);
+    }
     const Pack decay = exp(sum);
     add_product_rule(weight * decay, dimension_, gradient, scratch);
     return product * decay;
@@ -75,6 +93,7 @@ class MaternProduct {
  private:
   using Shape = MaternShape<kOrder>;
   std::vector<double> rates_;
+  Index numbers_;
   Index dimension_;
 };
 
@@ -156,7 +175,8 @@ class MaternForms final : public StationaryForms {
 template <int kOrder>
 KernelPointer make_matern_of_order(const KernelSpec& spec) {
   using Fast = MaternProduct<kOrder>;
-  if (!spec.radial && spec.dimension() <= Fast::kMostCoordinates) {
+  if (!spec.radial && spec.numbers() > 0 &&
+      spec.dimension() + spec.categories <= Fast::kMostCoordinates) {
     return make_kernel(Fast(spec), spec);
   }
   return make_either_form(MaternShape<kOrder>{}, spec);

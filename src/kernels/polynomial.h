@@ -12,6 +12,7 @@ class PolynomialFormula {
   explicit PolynomialFormula(const KernelSpec& spec)
       : offset_(spec.parameters[0]),
         degree_(static_cast<int>(spec.parameters[1])),
+        numbers_(spec.numbers()),
         dimension_(spec.dimension()) {}
 
   template <class X>
@@ -24,7 +25,7 @@ class PolynomialFormula {
                               double* /*scratch*/) const {
     const Pack sum = base(x, y);
     const Pack factor = (weight * degree_) * raise(sum, degree_ - 1);
-    for (Index j = 0; j < dimension_; ++j) {
+    for (Index j = 0; j < numbers_; ++j) {
       add_product(gradient + j * kGroup, factor, x[j]);
     }
     return raise(sum, degree_);
@@ -34,7 +35,10 @@ class PolynomialFormula {
   template <class X>
   KD_INLINE Pack base(const X& x, const ManyPoints& y) const {
     Pack sum = offset_;
-    for (Index j = 0; j < dimension_; ++j) sum = fma(x[j], y[j], sum);
+    for (Index j = 0; j < numbers_; ++j) sum = fma(x[j], y[j], sum);
+    for (Index j = numbers_; j < dimension_; ++j) {
+      sum = sum + (1.0 - mismatch(x[j] - y[j]));
+    }
     return sum;
   }
 
@@ -46,6 +50,7 @@ class PolynomialFormula {
 
   double offset_;
   int degree_;
+  Index numbers_;
   Index dimension_;
 };
 

@@ -18,8 +18,12 @@ struct KernelSpec {
   double scale;
   Index x_column;  // where the kernel's coordinates start in each point
   Index y_column;
+  // So many of the last coordinates are categories. Each holds the number of a
+  // level, and stands for one indicator for each level, all at one rate.
+  Index categories;
 
   Index dimension() const { return static_cast<Index>(rates.size()); }
+  Index numbers() const { return dimension() - categories; }
 };
 
 // `forms` makes the closed forms in one dimension. It may be null, or return
