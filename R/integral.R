@@ -53,7 +53,7 @@ integral <- function(measure, f, breaks = NULL) {
   measure <- as_measure(measure, "measure")
   check_function(f, "f")
   breaks <- as_breaks(breaks, encoded_names(measure$coordinates))
-  seen <- list2env(list(zero = TRUE))
+  seen <- new.env()
   checked <- function(f) {
     function(x) {
       values <- call_user(f, "f", nrow(x), x, columns = TRUE)
@@ -62,17 +62,24 @@ integral <- function(measure, f, breaks = NULL) {
       }
       seen$width <- ncol(values)
       seen$labels <- if (ncol(values) > 1) colnames(values)
-      if (any(seen$zero)) seen$zero <- seen$zero & colSums(values != 0) == 0
       values
     }
   }
   total <- estimate_sum(lapply(measure$terms, function(term) {
-    term_integral(name_breaks(term, breaks), checked(if (is_atoms(term)) f else beside_poles(f)))
+    if (is_atoms(term)) {
+      return(term_integral(term, checked(f)))
+    }
+    part <- term_integral(name_breaks(term, breaks), checked(beside_poles(f)))
+    if (term$weight != 0) {
+      seen$blind <- cbind(seen$blind, part$value == 0 & estimate_error(part) == 0)
+    }
+    part
   }))
-  if (!is_discrete(measure) && any(seen$zero)) {
+  blind <- if (!is.null(seen$blind)) rowSums(!seen$blind) == 0
+  if (any(blind)) {
     warn_all_zero()
     # What a feature of height 1 could hold, and still be missed.
-    total$error[seen$zero] <- 1e-3 * sum(abs(vapply(measure$terms, `[[`, 1, "weight")))
+    total$error[blind] <- 1e-3 * sum(abs(vapply(measure$terms, `[[`, 1, "weight")))
   }
   stats::setNames(report(total), seen$labels)
 }
@@ -124,7 +131,9 @@ normalise_target <- function(target, arg) {
   mass <- measure_mass(target)
   size <- sum(abs(vapply(target$terms, `[[`, 1, "weight")))
   if (estimate_error(mass) == Inf) {
-    abort("The mass of {.arg {arg}} does not converge, so it cannot be scaled to 1.", "accuracy")
+    warn("The mass of {.arg {arg}} did not converge, so it may not be a distribution.",
+         "convergence")
+    mass <- new_estimate(mass$value)
   }
   if (!isTRUE(mass$value > estimate_error(mass) && mass$value > 1e-300 * size)) {
     abort("{.arg {arg}} must have positive total mass, not
