@@ -77,13 +77,13 @@ check_estimable <- function(estimable, lead, hint = NULL) {
   }
 }
 
-as_functionals <- function(functionals, coordinates, reference) {
+as_functionals <- function(functionals, coordinates, reference, arg = "functionals") {
   if (!missing(functionals) && inherits(functionals, "kd_measure")) functionals <- list(functionals)
   listed <- function(x) is.list(x) && !is.object(x) && length(x) > 0
-  check_that(functionals, listed, "a list of measures", "functionals")
+  check_that(functionals, listed, "a list of measures", arg)
   labels <- rlang::names2(functionals)
   labels[labels == ""] <- paste0("g", which(labels == ""))
-  args <- paste0("functionals[[", seq_along(labels), "]]")
+  args <- paste0(arg, "[[", seq_along(labels), "]]")
   stats::setNames(Map(measure_in, functionals, list(coordinates), args, reference), labels)
 }
 

@@ -29,32 +29,6 @@ design_state <- function(information, goal) {
 
 state_of <- function(rows, weights, goal) design_state(crossprod(rows * sqrt(weights)), goal)
 
-# Proposition 4.8 of Pazman (1976): the share for one more point that lowers the
-# loss most, from its sensitivity over the level, and its leverage.
-correction_share <- function(excess, leverage, goal) {
-  r <- if (goal$criterion == "D") ncol(goal$functionals) else 1
-  loss <- function(share) {
-    log1p(-min(share * r * excess / (1 - share + share * leverage), 1 - 1e-15)) / r - log1p(-share)
-  }
-  stats::optimize(loss, c(0, 0.9), tol = 1e-3 * min(max(excess - 1, 1e-9) / leverage, 1))$minimum
-}
-
-# Up to `count` one-point corrections among the rows.
-correct_weights <- function(rows, weights, goal, count, tolerance) {
-  information <- crossprod(rows * sqrt(weights))
-  for (step in seq_len(count)) {
-    state <- design_state(information, goal)
-    excess <- row_squares(rows, state$loadings) / state$level
-    best <- which.max(excess)
-    if (excess[best] * (1 - tolerance) <= 1) break
-    share <- correction_share(excess[best], sum((rows[best, ] %*% state$root)^2), goal)
-    weights <- (1 - share) * weights
-    weights[best] <- weights[best] + share
-    information <- (1 - share) * information + share * tcrossprod(rows[best, ])
-  }
-  weights
-}
-
 # The rows that one-point corrections would take, one after another. Each lowers
 # the sensitivity of its neighbours, so they spread over the peaks.
 promising_rows <- function(rows, state, count) {
@@ -129,13 +103,19 @@ optimal_weights_on <- function(features, basis, sample, criterion, control) {
   m <- ncol(basis$map)
   working <- sample[qr(t(rows_of(sample)), LAPACK = TRUE)$pivot[seq_len(m)]]
   solved <- list(weights = rep(1 / m, m), active = rep(TRUE, m))
-  if (control$method == "one_point") {
-    weights <- replace(numeric(nrow(features)), working, solved$weights)
-    weights <- correct_weights(
-      features %*% basis$map, weights, goal, control$iterations, control$tolerance
-    )
-    working <- which(weights > 0)
-    solved <- list(weights = weights[working], active = weights[working] > 0)
+  path <- NULL
+  if (control$method != "newton") {
+    rows <- features %*% basis$map
+    path <- if (control$method == "one_point") {
+      increase_weights(rows, replace(numeric(nrow(rows)), working, solved$weights), goal, control)
+    } else {
+      decrease_weights(nrow(rows), control, function(weights) {
+        state <- state_of(rows, weights, goal)
+        list(loss = state$loss, excess = row_squares(rows, state$loadings) / state$level)
+      })
+    }
+    working <- which(path$weights > 0)
+    solved <- list(weights = path$weights[working], active = !working %in% path$dust)
   }
   report <- progress_reporter("Optimising the weights")
   rounds <- if (control$method == "newton") control$iterations else 0
@@ -175,7 +155,7 @@ optimal_weights_on <- function(features, basis, sample, criterion, control) {
     weights = replace(numeric(nrow(features)), working, solved$weights),
     covariance = state$covariance,
     sensitivities = sensitivities, level = state$level, efficiency = 1 - gap,
-    loadings = basis$map %*% state$loadings
+    loadings = basis$map %*% state$loadings, steps = path$steps
   )
   without_dust(result, rows_of, working[solved$active], goal, control$tolerance)
 }
@@ -204,5 +184,8 @@ without_dust <- function(result, rows_of, support, goal, tolerance) {
     return(result)
   }
   result$weights <- replace(0 * result$weights, support, weights)
+  if (!is.null(result$steps)) {
+    result$steps$loss <- result$steps$loss + log(Re(ratio))
+  }
   utils::modifyList(result, list(covariance = covariance, efficiency = efficiency))
 }

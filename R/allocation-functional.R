@@ -11,7 +11,11 @@
 #' optima allowed. `"newton"` gathers a working set by one-point corrections
 #' (Proposition 4.8), and solves on it by interior-point Newton steps. Each of a few
 #' rounds costs \eqn{O(Nm^2)} for \eqn{N} candidates and \eqn{m} features.
-#' `"one_point"` makes only the corrections, and converges slowly.
+#'
+#' The other two methods are the paper's procedures, and are slower. `"one_point"` is
+#' increasing (2.5): each step adds weight at one point. `"decreasing"` (2.6) starts from
+#' equal weights on all candidates, and each step takes weight away, most of it where the
+#' sensitivity is least.
 #'
 #' For any other kernel, each candidate stands for its Voronoi cell in the box
 #' around the functionals, and its weight is spread evenly over it, except for what
@@ -38,7 +42,8 @@
 #' @return A design (`kd_design`) with a weight for each candidate, zeros kept; see
 #'   [kd_allocation]. It holds the `$covariance`, its determinant or trace as
 #'   `$criterion`, and the certified `$efficiency`. `$subspaces` gives those two
-#'   for each subspace.
+#'   for each subspace. For the paper's procedures, `$steps` gives them for each design on
+#'   the way, with the `share` of weight that the step to it added or took away.
 #' @template ref-field
 #' @family generalized designs
 #' @export
@@ -54,7 +59,7 @@ design_functionals <- function(functionals, kernel, candidates, criterion = "D",
                                subspaces = NULL, tolerance = 1e-7, iterations = 1000) {
   criterion <- check_choice(criterion, c("D", "A"), "criterion")
   control <- check_control(iterations, tolerance)
-  control$method <- check_choice(method, c("newton", "one_point"), "method")
+  control$method <- check_choice(method, c("newton", "one_point", "decreasing"), "method")
   table <- as_table(candidates, "candidates")
   functionals <- as_functionals(functionals, table$coordinates, "candidates")
   kernel <- bind_kernel(kernel, table$coordinates)
@@ -74,12 +79,14 @@ design_functionals <- function(functionals, kernel, candidates, criterion = "D",
           {format_numbers(efficiency, 10)}.", "convergence")
   }
   dimnames(result$covariance) <- list(names(functionals), names(functionals))
+  size <- covariance_size(result, criterion)
   new_allocation(
     table$x, result$weights, list(kernel = kernel, target = table_measure(table)), "functionals",
     if (criterion == "D") "det D" else "trace D",
-    criterion = covariance_size(result, criterion), efficiency = efficiency,
+    criterion = size, efficiency = efficiency,
     covariance = result$covariance, sensitivities = result$sensitivities, level = result$level,
-    model = result$model, cells = result$cells, subspaces = result$subspaces
+    model = result$model, cells = result$cells, subspaces = result$subspaces,
+    steps = describe_steps(result$steps, size, criterion, length(functionals))
   )
 }
 

@@ -4,7 +4,7 @@
 #' been simulated under the time measure \eqn{\tau}. It solves
 #' \deqn{a(x, y) = K(x, y) - \int K(x, z) a(z, y) \tau(dz) / v(z),}
 #' which is equation (3.4) of the reference. For points this is exact. A density is
-#' replaced by 1,024 weighted nodes, and the change from half as many estimates the
+#' replaced by about 1,024 weighted nodes, and the change from half as many estimates the
 #' error, which printing shows and energies report. With \eqn{n} points or nodes,
 #' each new point costs \eqn{O(n^2)}, and each pair \eqn{O(n)}.
 #'
@@ -28,9 +28,7 @@ kernel_posterior <- function(kernel, design, variance = 1) {
 
 posterior_kernel <- function(kernel, times, variance, arg, correlation = NULL) {
   check_covariance(kernel, term_dimension(times$terms[[1]]))
-  if (any(vapply(times$terms, has_derivatives, TRUE))) {
-    abort("{.arg {arg}} must not hold derivatives.")
-  }
+  check_times(times, arg, correlation)
   condition <- function(count) {
     runs <- timed_runs(discretise(times, count), variance, arg)
     if (length(runs$rows) == 0) {
@@ -53,14 +51,38 @@ posterior_kernel <- function(kernel, times, variance, arg, correlation = NULL) {
   posterior
 }
 
+check_times <- function(times, arg, correlation) {
+  if (any(vapply(times$terms, has_derivatives, TRUE))) {
+    abort("{.arg {arg}} must not hold derivatives.")
+  }
+  if (!is.null(correlation) && !is_discrete(times)) {
+    abort("{.arg correlation} needs a design of finitely many points.", "unsupported")
+  }
+  times
+}
+
+# The `breaks`, with each piece between them cut into `count` equal ones.
+subdivide <- function(breaks, count) {
+  breaks <- sort(unique(breaks))
+  c(breaks[1], t(breaks[-length(breaks)] + outer(diff(breaks), seq_len(count) / count)))
+}
+
 discretise <- function(measure, count) {
   terms <- lapply(measure$terms, function(term) {
     if (is_atoms(term)) {
       return(term)
     }
     nodes <- if (is_line(term)) {
-      breaks <- part_line(term$parts[[1]])$breaks
-      composite_nodes(term, seq(min(breaks), max(breaks), length.out = count / 4 + 1), 4)
+      ends <- range(part_line(term$parts[[1]])$breaks)
+      # A jump or a narrow peak gets panels of its own.
+      known <- known_breaks(term, term$parts[[1]])
+      breaks <- if (length(known) == 0) {
+        seq(ends[1], ends[2], length.out = count / 4 + 1)
+      } else {
+        own <- subdivide(c(ends, known), ceiling(count / 8 / (length(known) + 1)))
+        c(subdivide(ends, count / 8), own)
+      }
+      composite_nodes(term, breaks, 4)
     } else {
       term_nodes(term, count, seed = 1)
     }

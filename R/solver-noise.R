@@ -36,14 +36,14 @@ run_variances <- function(variance, x) {
   }
 }
 
-# The points `x` of positive time, with their `rows` among all `count`, and the
-# `noise` variance of their results.
+# The points `x` of positive time, with their `rows` among all `count`, their `times`, and
+# the `noise` variance of their results.
 timed_runs <- function(times, variance, arg) {
   atoms <- bind_atoms(times$terms)
   if (any(atoms$weights < 0)) abort("{.arg {arg}} must not hold negative times.")
   rows <- which(atoms$weights > 0)
   list(
-    x = take_rows(atoms$x, rows), rows = rows, count = nrow(atoms$x),
+    x = take_rows(atoms$x, rows), rows = rows, count = nrow(atoms$x), times = atoms$weights[rows],
     noise = (run_variances(variance, atoms$x) / atoms$weights)[rows]
   )
 }

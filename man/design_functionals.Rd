@@ -40,7 +40,8 @@ Stopping short gives a warning and the best design so far.}
 A design (\code{kd_design}) with a weight for each candidate, zeros kept; see
 \link{kd_allocation}. It holds the \verb{$covariance}, its determinant or trace as
 \verb{$criterion}, and the certified \verb{$efficiency}. \verb{$subspaces} gives those two
-for each subspace.
+for each subspace. For the paper's procedures, \verb{$steps} gives them for each design on
+the way, with the \code{share} of weight that the step to it added or took away.
 }
 \description{
 Finds the weights on the candidates that minimise the determinant (\code{"D"}) or the
@@ -55,7 +56,11 @@ For a kernel of finite rank this is classical optimal design, with singular
 optima allowed. \code{"newton"} gathers a working set by one-point corrections
 (Proposition 4.8), and solves on it by interior-point Newton steps. Each of a few
 rounds costs \eqn{O(Nm^2)} for \eqn{N} candidates and \eqn{m} features.
-\code{"one_point"} makes only the corrections, and converges slowly.
+
+The other two methods are the paper's procedures, and are slower. \code{"one_point"} is
+increasing (2.5): each step adds weight at one point. \code{"decreasing"} (2.6) starts from
+equal weights on all candidates, and each step takes weight away, most of it where the
+sensitivity is least.
 
 For any other kernel, each candidate stands for its Voronoi cell in the box
 around the functionals, and its weight is spread evenly over it, except for what
@@ -87,6 +92,7 @@ uncorrelated observations on fields. \emph{Kybernetika} 12(4).
 \seealso{
 Other generalized designs: 
 \code{\link{design_time}()},
+\code{\link{estimator_error}()},
 \code{\link{functional_cov}()},
 \code{\link{kd_allocation}},
 \code{\link{kernel_posterior}()},

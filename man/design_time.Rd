@@ -83,6 +83,7 @@ functions evaluated by simulation: a Bayesian/analytic approach. Preprint.
 \seealso{
 Other generalized designs: 
 \code{\link{design_functionals}()},
+\code{\link{estimator_error}()},
 \code{\link{functional_cov}()},
 \code{\link{kd_allocation}},
 \code{\link{kernel_posterior}()},

@@ -69,6 +69,7 @@ uncorrelated observations on fields. \emph{Kybernetika} 12(4).
 Other generalized designs: 
 \code{\link{design_functionals}()},
 \code{\link{design_time}()},
+\code{\link{estimator_error}()},
 \code{\link{kd_allocation}},
 \code{\link{kernel_posterior}()},
 \code{\link{time_estimator}()}

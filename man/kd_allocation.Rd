@@ -60,6 +60,7 @@ functions evaluated by simulation: a Bayesian/analytic approach. Preprint.
 Other generalized designs: 
 \code{\link{design_functionals}()},
 \code{\link{design_time}()},
+\code{\link{estimator_error}()},
 \code{\link{functional_cov}()},
 \code{\link{kernel_posterior}()},
 \code{\link{time_estimator}()}

@@ -23,7 +23,7 @@ The covariance \eqn{a(x, y)} of what is still unknown about a field once it has
 been simulated under the time measure \eqn{\tau}. It solves
 \deqn{a(x, y) = K(x, y) - \int K(x, z) a(z, y) \tau(dz) / v(z),}
 which is equation (3.4) of the reference. For points this is exact. A density is
-replaced by 1,024 weighted nodes, and the change from half as many estimates the
+replaced by about 1,024 weighted nodes, and the change from half as many estimates the
 error, which printing shows and energies report. With \eqn{n} points or nodes,
 each new point costs \eqn{O(n^2)}, and each pair \eqn{O(n)}.
 }
@@ -40,6 +40,7 @@ functions evaluated by simulation: a Bayesian/analytic approach. Preprint.
 Other generalized designs: 
 \code{\link{design_functionals}()},
 \code{\link{design_time}()},
+\code{\link{estimator_error}()},
 \code{\link{functional_cov}()},
 \code{\link{kd_allocation}},
 \code{\link{time_estimator}()}

@@ -3,8 +3,7 @@
 \name{time_estimator}
 \alias{time_estimator}
 \alias{time_criterion}
-\alias{estimator_error}
-\title{The estimator of a simulation design, and its errors}
+\title{The estimator of a simulation design}
 \usage{
 time_estimator(
   design,
@@ -22,15 +21,15 @@ time_criterion(
   variance = NULL,
   correlation = NULL
 )
-
-estimator_error(fit, at, f)
 }
 \arguments{
 \item{design}{A design (\code{kd_design}) or a measure (\code{kd_measure}) whose weights
 are times.}
 
-\item{y}{\code{NULL}, or a numeric vector with the result at each point of positive
-time, or at each point; those without time are then ignored.}
+\item{y}{\code{NULL}; a numeric vector with the result at each point of positive
+time, or at each point, when those without time are ignored; or a function that
+returns the results at a matrix of points. If the function has an argument
+\code{time}, that receives the length of each run.}
 
 \item{kernel}{A kernel (\code{kd_kernel}), or \code{NULL} for that of \code{design}.}
 
@@ -43,17 +42,10 @@ every two; or a matrix for the points of positive time, or for all.}
 \item{trend}{A one-sided formula, as in \code{\link[=blue]{blue()}}. The reference takes \code{~0}.}
 
 \item{target}{As in \code{\link[=design_time]{design_time()}}, or \code{NULL} for that of \code{design}.}
-
-\item{fit}{A fit (\code{kd_fit}) to finitely many values.}
-
-\item{at}{Points.}
-
-\item{f}{The true function, of a matrix of points.}
 }
 \value{
-\code{time_estimator()} returns a fit (\code{kd_fit}), \code{estimator_error()} a data
-frame with \code{bias}, \code{variance} and \code{mse}, and \code{time_criterion()} a number, with
-the attributes \code{method} and \code{error} if it is numerical.
+\code{time_estimator()} returns a fit (\code{kd_fit}), and \code{time_criterion()} a number,
+with the attributes \code{method} and \code{error} if it is numerical.
 }
 \description{
 For a design that spends time \eqn{t_i} at \eqn{x_i}, the results have
@@ -64,24 +56,33 @@ their correlation. With \eqn{\Gamma = K + S}:
 \itemize{
 \item \code{time_estimator()} is the fit \eqn{\hat f(x) = k(x)^\top \Gamma^{-1} y}. Use
 \link[=predict.kd_fit]{predict()} and \code{\link[=blup]{blup()}} on it.
-\item \code{estimator_error()} gives, for a fixed true function \eqn{f}, the bias
-\eqn{f(x) - k^\top \Gamma^{-1} f} and the variance
-\eqn{k^\top \Gamma^{-1} S \Gamma^{-1} k} at each point.
 \item \code{time_criterion()} is \eqn{Q}: the mean squared error of the estimate of
-\eqn{\int f \, d\phi}, with \eqn{f} drawn from the kernel. It also serves
-designs with a density, through \code{\link[=kernel_posterior]{kernel_posterior()}}.
+\eqn{\int f \, d\phi}, with \eqn{f} drawn from the kernel.
 }
 
-These are equations (2.4), (2.8), (2.9) and (4.1) of the reference. Each costs
-one \code{\link[=blue]{blue()}} on the points of positive time.
+These are equations (2.4) and (4.1) of the reference. Each costs one \code{\link[=blue]{blue()}} on
+the points of positive time. \code{\link[=estimator_error]{estimator_error()}} gives the errors for a fixed
+\eqn{f}.
 }
+\section{Designs with a density}{
+
+Time can also be spread over a region, as in \code{100 * measure_uniform()}. The
+estimator is then \eqn{\hat f(x) = \int a(z, x) y(z) \tau(dz) / v(z)}, with the
+\eqn{a} of \code{\link[=kernel_posterior]{kernel_posterior()}}; this is equation (3.3). It is computed from short
+runs at about 1,024 nodes, which the fit holds as \verb{$x}, with their \verb{$times}.
+Printing the fit shows how far its variances are from those with half as many
+nodes, and a warning says if that is over 5\%.
+}
+
 \examples{
 kernel <- kernel_gaussian(0.3)
 design <- design_time(100, kernel, 0:20 / 20, measure_uniform())
 equal <- measure_discrete(0:20 / 20, rep(100 / 21, 21))
 c(design$criterion, time_criterion(equal, kernel, measure_uniform()))
 
-estimator_error(time_estimator(design), at = c(0.25, 0.5), f = sin)
+simulator <- function(x, time) sin(4 * x) + rnorm(length(x), sd = sqrt(1 / time))
+predict(time_estimator(design, simulator), 0.5)
+predict(time_estimator(100 * measure_uniform(), simulator, kernel), 0.5)
 }
 \references{
 Koehler, J. R., Puhalskii, A. A. and Simon, B. (1997). Estimating
@@ -91,6 +92,7 @@ functions evaluated by simulation: a Bayesian/analytic approach. Preprint.
 Other generalized designs: 
 \code{\link{design_functionals}()},
 \code{\link{design_time}()},
+\code{\link{estimator_error}()},
 \code{\link{functional_cov}()},
 \code{\link{kd_allocation}},
 \code{\link{kernel_posterior}()}
