@@ -13,8 +13,22 @@ sampled_potential <- function(kernel, term, at, derivative) {
     nodes, sampled_sums, kernel, at, derivative, singular
   )))
   weights <- unlist(lapply(nodes, function(set) set$parts[[1]]$weights)) / replicates
-  total$error <- unresolved_mass(kernel, term, total$value, at, list(weights))
+  total$error <- unresolved_mass(kernel, term, total$value, at, list(weights)) +
+    if (is.null(derivative)) far_mass(kernel, term, nodes) else 0
   total
+}
+
+# The part of a potential that lies beyond the farthest `nodes`, for a kernel that grows
+# with the distance and a term that may have heavy tails.
+far_mass <- function(kernel, term, nodes) {
+  traits <- kernel_traits(kernel, term_dimension(term))
+  tailed <- any(vapply(term$parts, inherits, TRUE, "kd_quantile"))
+  if (!tailed || !traits$conditional || traits$singular) {
+    return(0)
+  }
+  nodes <- bind_atoms(nodes)
+  values <- gram(kernel, nodes$x, t(apply(nodes$x, 2, stats::median)))
+  unseen_tail(sort(abs(nodes$weights * values), decreasing = TRUE)) / replicates
 }
 
 # What replicates cannot show, since all of them miss it: the kernel's mass closer to
@@ -54,7 +68,8 @@ sampled_sums <- function(nodes, kernel, at, derivative, singular) {
 sampled_energy <- function(kernel, a, b) {
   left <- kernel_nodes(kernel, a)
   same <- identical(a, b)
-  right <- lapply(if (same) left else kernel_nodes(kernel, b), term_atoms)
+  others <- if (same) left else kernel_nodes(kernel, b)
+  right <- lapply(others, term_atoms)
   singular <- kernel_traits(kernel, term_dimension(a))$singular
   energies <- matrix(0, replicates, replicates)
   for (i in seq_len(replicates)) {
@@ -74,5 +89,7 @@ sampled_energy <- function(kernel, a, b) {
     unlist(lapply(sets, `[[`, "weights")) / replicates
   })
   unseen <- unresolved_mass(kernel, a, value, head_rows(left[[1]]$parts[[1]]$x, 1), weights)
+  far <- c(far_mass(kernel, a, left), far_mass(kernel, b, others))
+  unseen <- unseen + sum(scale_error(rev(vapply(weights, function(w) sum(abs(w)), 1)), far))
   new_estimate(value, unseen, "quasi-Monte Carlo", rbind(spread))
 }

@@ -34,12 +34,16 @@ scanned_integral <- function(term, f) {
     function(t) drop(integrand(t) %*% (1 / scales)), line$breaks, breaks, line$grain
   )
   term$parts[[1]]$breaks <- scan$breaks
+  inner <- range(line$breaks) + c(1, -1) * scan$margin
+  limits <- if (scan$margin > 0) line$position(inner) else c(-Inf, Inf)
   total <- line_integrals(term, function(x, i) {
+    x[] <- pmin(pmax(x, limits[1]), limits[2])
     first <- first_copies(x)
     distinct <- which(first == seq_along(first))
     as.matrix(f(take_rows(x, distinct)))[cbind(match(first, distinct), i)]
   }, matrix(0, length(scales), 0))
-  total$error <- total$error + scan$doubt * scales
+  unseen <- if (scan$margin > 0) scan$margin * unname(colSums(abs(integrand(inner)))) else 0
+  total$error <- total$error + scan$doubt * scales + unseen
   total
 }
 

@@ -68,6 +68,7 @@ survey_line <- function(term, f) {
 line_support <- function(f, edges, margin) {
   ends <- range(edges)
   t <- sort(composite_rule(edges, 16)$nodes)
+  margin <- max(margin, 1e-12 * diff(ends))
   t <- t[t > ends[1] + margin & t < ends[2] - margin]
   inside <- f(t) != 0
   turns <- which(diff(inside) != 0)

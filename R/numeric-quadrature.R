@@ -69,7 +69,7 @@ bisect_panels <- function(f, pieces, most = 256, depth = 44, tolerance = 1e-12) 
   most <- most + 2 * tabulate(pieces$id, count)
   piece <- seq_along(pieces$id)
   from <- numeric(length(piece))
-  coarse <- panel_integrals(f, pieces, piece, from, 1)$value
+  coarse <- panel_integrals(f, pieces, piece, from, 1)
   settled <- numeric(count)
   before <- Inf
   leaves <- list()
@@ -78,7 +78,9 @@ bisect_panels <- function(f, pieces, most = 256, depth = 44, tolerance = 1e-12) 
     width <- 2^-level
     halves <- panel_integrals(f, pieces, c(piece, piece), c(from, from + width), width)
     fine <- lapply(halves, function(x) x[seq_along(id)] + x[length(id) + seq_along(id)])
-    change <- abs(fine$value - coarse)
+    # Symmetric rules agree on any odd function, such as two equal steps, but not on its moment.
+    moment <- fine$moment / 2 + (fine$value - 2 * halves$value[seq_along(id)]) / 4
+    change <- pmax(abs(fine$value - coarse$value), abs(moment - coarse$moment))
     # Halving a panel does not shrink an error that is rounding noise.
     noise <- change <= fine$noise | (change <= 1e-9 * fine$size & change > before / 16)
     done <- change <= tolerance * (settled + sum_by(fine$size, id, count))[id] | noise |
@@ -93,7 +95,7 @@ bisect_panels <- function(f, pieces, most = 256, depth = 44, tolerance = 1e-12) 
     if (all(done)) break
     piece <- rep(piece[!done], 2)
     from <- c(from[!done], from[!done] + width)
-    coarse <- halves$value[!c(done, done)]
+    coarse <- lapply(halves, `[`, !c(done, done))
     before <- rep(change[!done], 2)
   }
   do.call(rbind, leaves)
@@ -113,8 +115,8 @@ panel_position <- function(pieces, piece, u, margin = 0) {
 }
 
 # A panel covers [from, from + width] of the variable of its piece. Returns its `value`,
-# the integral of |f| as `size`, and the `noise` that comes from the errors of f and the
-# rounding of the nodes.
+# its `moment` about its middle, the integral of |f| as `size`, and the `noise` that comes
+# from the errors of f and the rounding of the nodes.
 panel_integrals <- function(f, pieces, piece, from, width) {
   rule <- machine$rules$lobatto <- machine$rules$lobatto %||% lobatto_rule(16)
   u <- outer(from, width * rule$nodes, "+")
@@ -128,10 +130,13 @@ panel_integrals <- function(f, pieces, piece, from, width) {
   inner <- which(plain | (t > lower & t < upper & slopes > 0))
   found <- if (length(inner) > 0) f(t[inner], rep(pieces$id[piece], 16)[inner]) else numeric()
   on_nodes <- function(x) replace(0 * u, inner, replace(x, !is.finite(x), 0))
-  sums <- function(x) (upper - lower) * width * drop((x * slopes) %*% rule$weights)
+  sums <- function(x, by = 1) (upper - lower) * width * drop((x * slopes) %*% (by * rule$weights))
   values <- on_nodes(found)
   variation <- rowSums(abs(values[, 3:15, drop = FALSE] - values[, 2:14, drop = FALSE]))
   noise <- variation * rounding_grain(pmax(abs(t[, 1]), abs(t[, 16]))) / 2
   if (!is.null(attr(found, "error"))) noise <- noise + sums(on_nodes(attr(found, "error")))
-  list(value = sums(values), size = sums(abs(values)), noise = noise)
+  list(
+    value = sums(values), moment = sums(values, rule$nodes - 0.5), size = sums(abs(values)),
+    noise = noise
+  )
 }

@@ -11,7 +11,7 @@ scan_panels <- 160
 scan_line <- function(f, ends, breaks = NULL, grain = rounding_grain) {
   scan <- unless_failing(repeated_scans(f, ends, breaks, grain))
   if (!is.null(scan)) {
-    return(c(scan, margin = 1e-12 * diff(range(ends))))
+    return(c(scan, margin = 0))
   }
   margin <- 2e-7 * diff(range(ends))
   inner <- range(ends) + c(margin, -margin)

@@ -22,6 +22,7 @@ test_that("every window of the documented width is found", {
   }
   expect_within_error(integral(unit, function(x) x > 0.40 & x < 0.41), 0.01, 1e-13)
   expect_within_error(integral(unit, function(x) floor(100 * x)), 49.5, 1e-10)
+  expect_within_error(integral(measure_quantile(function(p) qgeom(p, 0.01)), identity), 99, 1e-7)
   # A large smooth column hides neither a small one nor one whose halves cancel.
   wiggle <- function(x) (abs(x - 0.7) < 0.001) * sign(x - 0.7)
   columns <- integral(unit, function(x) cbind(1e9 * x, 1e-9 * (abs(x - 0.3) < 0.001)))
@@ -41,6 +42,7 @@ test_that("named breaks reveal what is narrower", {
 
   expect_caution(zero <- integral(square, strip), "0 at every point.*breaks", "accuracy")
   expect_gt(attr(zero, "error"), 0)
+  expect_caution(integral(cube(12), function(x) rowSums(x > 0.3) == 0), "0 at every", "accuracy")
   expect_caution(measure_density(function(x) x == 0.3, 0, 1), "0 at every point", "accuracy")
   expect_refusal(integral(square, strip, 0.3), "`breaks` must be a list.*a, b")
   expect_refusal(integral(square, strip, list(c = 0.3)), "`breaks` must be a list")
@@ -94,7 +96,9 @@ test_that("an infinite integral warns, and has an infinite error", {
     expect_identical(attr(value, "error"), Inf)
   }
   improper <- measure_density(function(x) 1 / x, 0, 1)
-  expect_refusal(design_herding(3, improper), "does not converge", "accuracy")
+  expect_caution(normalise_target(improper, "target"), "`target` did not converge", "convergence")
+  cauchy <- measure_product(measure_quantile(qcauchy), unit)
+  expect_caution(energy(cauchy, kernel_distance()), "did not converge", "convergence")
   expect_within_error(integral(improper, identity), 1, 1e-12)
 })
 
