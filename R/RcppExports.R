@@ -13,6 +13,18 @@ cpp_covering_radius <- function(sites, widths, known, budget, settings) {
     .Call(`_kerdesign_cpp_covering_radius`, sites, widths, known, budget, settings)
 }
 
+cpp_cube_covering <- function(sites, widths, starts, budget, settings) {
+    .Call(`_kerdesign_cpp_cube_covering`, sites, widths, starts, budget, settings)
+}
+
+cpp_cube_farthest <- function(sites, probes, settings) {
+    .Call(`_kerdesign_cpp_cube_farthest`, sites, probes, settings)
+}
+
+cpp_cube_least_distance <- function(sorted, settings) {
+    .Call(`_kerdesign_cpp_cube_least_distance`, sorted, settings)
+}
+
 cpp_climb <- function(sites, widths, starts, settings) {
     .Call(`_kerdesign_cpp_climb`, sites, widths, starts, settings)
 }

@@ -1,8 +1,8 @@
 #' Sobol' and lattice sequences
 #'
 #' Two classical nested designs to compare against, mapped from the unit cube to
-#' the target. `design_sobol()` is the Sobol' sequence with Owen's scrambling,
-#' seeded by [set.seed()]. `design_lattice()` is the extensible lattice whose
+#' the target. `design_sobol()` is the Sobol' sequence, by default with Owen's
+#' scrambling, seeded by [set.seed()]. `design_lattice()` is the extensible lattice whose
 #' point \eqn{k} is the fractional part of \eqn{k g}, with
 #' \eqn{g_j = \varphi^{-j}} and \eqn{\varphi} the positive root of
 #' \eqn{x^{d+1} = x + 1}. The points cost \eqn{O(nd)}, and their MMD
@@ -13,15 +13,31 @@
 #'   density. In a region, points that fall outside are skipped.
 #' @param kernel A kernel (`kd_kernel`) for `$mmd`, or `NULL` for the default of
 #'   [design_herding()].
+#' @param scramble A logical. `FALSE` gives the plain sequence, which is the same in every
+#'   session: it has the direction numbers of Joe and Kuo (2008), in the order of the Gray
+#'   code. Its first point is the lower corner, which is skipped if `target` is unbounded,
+#'   a ball or a sphere.
 #' @return A nested design (`kd_design`).
 #' @template ref-bq
+#' @references Joe, S. and Kuo, F. Y. (2008). Constructing Sobol sequences with better
+#'   two-dimensional projections. *SIAM Journal on Scientific Computing* 30(5), 2635-2654.
 #' @family designs
 #' @export
 #' @examples
 #' square <- measure_uniform(c(0, 0), c(1, 1))
 #' plot(design_lattice(50, square))
 #' design_sobol(8, measure_normal(c(0, 0)))
-design_sobol <- function(n, target, kernel = NULL) {
+#' design_sobol(4, square, scramble = FALSE)
+design_sobol <- function(n, target, kernel = NULL, scramble = TRUE) {
+  if (!check_flag(scramble, "scramble")) {
+    target <- as_measure(target, "target")
+    parts <- target$terms[[1]]$parts
+    round <- any(vapply(parts, inherits, TRUE, c("kd_ball", "kd_sphere")))
+    skipped <- round || !all(is.finite(unlist(measure_bounds(target))))
+    return(sequence_design(n, target, kernel, "sobol", function(rows, d) {
+      take_rows(plain_sobol_points(rows + skipped, d), seq_len(rows) + skipped)
+    }))
+  }
   seed <- sample.int(.Machine$integer.max, 1)
   sequence_design(n, target, kernel, "sobol", function(rows, d) sobol_points(rows, d, seed))
 }
@@ -52,7 +68,13 @@ sequence_design <- function(n, target, kernel, method, draw) {
     "Use fewer points."
   )
   count <- n
-  while (nrow(x <- draw_nodes(term, count, draw)$x) < n) count <- 2 * count
+  repeat {
+    x <- draw_nodes(term, count, draw)$x
+    # The centre of the cube has no direction on a sphere.
+    x <- take_rows(x, is.finite(rowSums(x)))
+    if (nrow(x) >= n) break
+    count <- 2 * count
+  }
   x <- head_rows(x, n)
   pool <- new_pool(x, start = seq_len(n))
   integrals <- target_integrals(problem$kernel, problem$target, x)

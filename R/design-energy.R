@@ -1,4 +1,4 @@
-#' Fekete points and maximum-projection designs
+#' Fekete points, Leja points and maximum-projection designs
 #'
 #' Minimises the energy over distinct pairs,
 #' \deqn{\frac{2}{n(n-1)} \sum_{i<j} K(x_i, x_j),}
@@ -10,13 +10,26 @@
 #' A product kernel with a pole keeps two points from passing each other in any
 #' coordinate. Such a kernel is therefore approached through smoother ones.
 #'
+#' @section Nested designs:
+#' With `nested = TRUE` the points are chosen one at a time, so that every beginning
+#' of the design is spread out too. Each minimises \eqn{\sum_i K(x, x_i)} over the
+#' points before it (Remark 4.6 of the reference). For [kernel_log()] on an interval
+#' these are the Leja points, which suit polynomial interpolation of growing degree.
+#'
+#' The first point is the farthest from the middle of the domain, unless `start` is given.
+#' Each later one is the best of a few thousand candidates, improved by a local search; on
+#' an interval, every gap is searched. Nothing is random. On a continuous domain, a finite
+#' kernel may repeat a point, as its [min_energy()] measure may have atoms.
+#'
 #' @inheritParams design_mmd
 #' @param kernel A kernel (`kd_kernel`), which acts on the coordinates as given.
 #' @param domain A continuous measure (`kd_measure`) whose support is bounded
 #'   and is meant, or points of which the design is to be a subset.
-#' @param restarts A whole number: how many random starts to try.
+#' @param restarts A whole number: how many random starts to try. A nested design has one.
 #' @param tolerance A number: stop when an iteration lowers the energy by less
 #'   than this share.
+#' @param nested A logical: whether to choose the points one at a time.
+#' @param start `NULL`, or for a nested design, its first points or a design to extend.
 #' @return A design (`kd_design`), with its `$energy` and whether it
 #'   `$converged`.
 #' @template ref-bq
@@ -29,17 +42,28 @@
 #'
 #' square <- measure_uniform(c(0, 0), c(1, 1))
 #' plot(design_energy(15, kernel_riesz(2, form = "product"), square))
-design_energy <- function(n, kernel, domain, restarts = 1, iterations = 5000, tolerance = 1e-10) {
+#'
+#' # Leja points
+#' design_energy(6, kernel_log(), measure_uniform(-1, 1), nested = TRUE)
+design_energy <- function(n, kernel, domain, restarts = 1, iterations = 5000, tolerance = 1e-10,
+                          nested = FALSE, start = NULL) {
   n <- check_count(n, "n")
   restarts <- check_count(restarts, "restarts", to = 1e6)
   control <- check_control(iterations, tolerance)
-  problem <- design_problem(n, domain, check_kernel(kernel), arg = "domain")
+  if (check_flag(nested, "nested") && restarts > 1) {
+    abort("A nested design is not random, so {.arg restarts} must be 1. Vary {.arg start} instead.")
+  }
+  if (!nested && !is.null(start)) abort("{.arg start} needs {.code nested = TRUE}.")
+  problem <- design_problem(n, domain, check_kernel(kernel), start = start, arg = "domain")
   check_memory(
     40 * n * restarts * term_dimension(problem$target$terms[[1]]),
     paste("A design of", format_count(n), "points"), "Use fewer points."
   )
-  search <- if (is_discrete(problem$target)) repel_rows else repel_points
-  best <- search(n, problem, restarts, control)
+  best <- if (is_discrete(problem$target)) {
+    if (nested) leja_rows(n, problem) else repel_rows(n, problem, restarts, control)
+  } else {
+    if (nested) leja_points(n, problem, control) else repel_points(n, problem, restarts, control)
+  }
   weights <- rep(1 / n, n)
   energy <- if (n == 1) {
     0
@@ -52,7 +76,7 @@ design_energy <- function(n, kernel, domain, restarts = 1, iterations = 5000, to
   }
   design <- new_design(
     best$x, weights, problem, "energy", best$index,
-    energy = energy, converged = best$converged
+    nested = nested, energy = energy, converged = best$converged
   )
   warn_unless_converged(design, control)
 }

@@ -10,6 +10,11 @@
 #' upper bound. For a design in a region that is not a box, the value is the
 #' largest over 65,536 points of the region, and the bound is that of the box.
 #'
+#' In the maximum norm, a distance is the largest difference in any coordinate, and
+#' the covering radius is half the side of the equal cubes around the points that
+#' just cover the box. [covering_bound()] bounds it. Above three dimensions, this
+#' search often finishes, and `upper` then equals the value to rounding error.
+#'
 #' The packing radius takes \eqn{O(n^2 d)} time at worst, and \eqn{O(nd)} memory.
 #'
 #' @param x Points, or a design (`kd_design`), which brings its own bounds.
@@ -21,6 +26,7 @@
 #'   box's width. By default, distances are in the coordinates as given.
 #' @param effort A positive number that scales the search above three
 #'   dimensions. At 1 it takes about a second.
+#' @param norm A string: `"euclidean"` or `"maximum"`.
 #' @return A number. Where a covering radius may not be exact, its attribute
 #'   `upper` is the certified bound. The packing radius of one point is `Inf`.
 #' @template ref-bq
@@ -29,10 +35,12 @@
 #' @examples
 #' grid <- expand.grid(1:3 / 3 - 1 / 6, 1:3 / 3 - 1 / 6)
 #' covering_radius(grid)
+#' covering_radius(grid, norm = "maximum")
 #' packing_radius(grid)
 #' packing_radius(grid, projection = 1)
 covering_radius <- function(x, lower = 0, upper = 1, projection = NULL, scale = FALSE,
-                            effort = 1) {
+                            effort = 1, norm = "euclidean") {
+  cubes <- is_maximum_norm(norm)
   layout <- points_in_box(x, lower, upper, c(!missing(lower), !missing(upper)))
   effort <- check_number(effort, "effort", above = 0, to = 1e6)
   box <- box_sites(layout, check_flag(scale, "scale"))
@@ -42,20 +50,27 @@ covering_radius <- function(x, lower = 0, upper = 1, projection = NULL, scale = 
   }
   radii <- vapply(subsets, function(columns) {
     sites <- box$sites[, columns, drop = FALSE]
-    radius <- box_covering(sites, box$widths[columns], effort / length(subsets))
-    if (!is.null(probes)) radius[1] <- farthest_probe(sites, probes[, columns, drop = FALSE])
+    radius <- box_covering(sites, box$widths[columns], effort / length(subsets), cubes)
+    if (!is.null(probes)) radius[1] <- farthest_probe(sites, probes[, columns, drop = FALSE], cubes)
     radius
   }, numeric(2))
   exact <- length(subsets[[1]]) <= 3 && is.null(probes)
   structure(max(radii[1, ]), upper = if (!exact) max(radii[2, ]))
 }
 
-farthest_probe <- function(sites, probes) {
-  sqrt(max(cpp_nearest_squares(sites, probes, engine_settings("Measuring distances"))))
+is_maximum_norm <- function(norm) check_choice(norm, c("euclidean", "maximum"), "norm") == "maximum"
+
+farthest_probe <- function(sites, probes, cubes = FALSE) {
+  settings <- engine_settings("Measuring distances")
+  if (cubes) {
+    return(cpp_cube_farthest(sites, probes, settings))
+  }
+  sqrt(max(cpp_nearest_squares(sites, probes, settings)))
 }
 
-# The radius found, and its upper bound, for sites in the box [0, widths].
-box_covering <- function(sites, widths, effort) {
+# The radius found, and its upper bound, for sites in the box [0, widths]. With `cubes`,
+# in the maximum norm.
+box_covering <- function(sites, widths, effort, cubes = FALSE) {
   d <- ncol(sites)
   settings <- engine_settings("Searching for holes")
   if (d == 1) {
@@ -64,8 +79,11 @@ box_covering <- function(sites, widths, effort) {
   }
   count <- ceiling(min(max(effort * 5e7 / (length(sites) * d), 16), 2^20 / d, 64 * nrow(sites)^2))
   starts <- hole_starts(if (d <= 3) 16 else count, widths, seed = 1)
-  known <- max(cpp_climb(sites, widths, starts, settings)$radius)
   budget <- if (d <= 3) Inf else max(2e8 * effort, 40 * (nrow(sites) + 20))
+  if (cubes) {
+    return(cpp_cube_covering(sites, widths, starts, budget, settings))
+  }
+  known <- max(cpp_climb(sites, widths, starts, settings)$radius)
   cpp_covering_radius(sites, widths, known, budget, settings)
 }
 
@@ -80,21 +98,22 @@ hole_starts <- function(count, widths, ...) {
 
 #' @rdname covering_radius
 #' @export
-packing_radius <- function(x, projection = NULL, scale = FALSE) {
+packing_radius <- function(x, projection = NULL, scale = FALSE, norm = "euclidean") {
+  cubes <- is_maximum_norm(norm)
   points <- if (check_flag(scale, "scale")) {
     box_sites(points_in_box(x, 0, 1, c(FALSE, FALSE)), TRUE)$sites
   } else {
     as_table(x, "x")$x
   }
   min(vapply(projections(projection, ncol(points)), function(columns) {
-    least_distance(points[, columns, drop = FALSE]) / 2
+    least_distance(points[, columns, drop = FALSE], cubes = cubes) / 2
   }, 1))
 }
 
-least_distance <- function(x, settings = engine_settings("Measuring distances")) {
-  if (nrow(x) > 512) {
+least_distance <- function(x, settings = engine_settings("Measuring distances"), cubes = FALSE) {
+  if (cubes || nrow(x) > 512) {
     widest <- which.max(apply(x, 2, stats::var))
     x <- x[order(x[, widest]), unique(c(widest, seq_len(ncol(x)))), drop = FALSE]
   }
-  cpp_least_distance(x, settings)
+  if (cubes) cpp_cube_least_distance(x, settings) else cpp_least_distance(x, settings)
 }

@@ -14,11 +14,15 @@
 #' compare only measures of equal mass. The product of logarithms is meant for
 #' the unit cube, where no factor is negative.
 #'
+#' With `s` above 2, the distance kernel is not positive definite in any sense, and
+#' defines no MMD and no field. Only [min_energy()], [energy()], [potential()] and
+#' [kernel_matrix()] accept it.
+#'
 #' The logarithmic kernel, and the last two without `epsilon`, are singular:
 #' `Inf` at distance 0 or, in product form, where two points share a
 #' coordinate. The energy of points is then finite only with `diagonal = FALSE`.
 #'
-#' @param s A positive number: the exponent, at most 2 for `kernel_distance()`.
+#' @param s A positive number: the exponent. For most uses of `kernel_distance()`, at most 2.
 #' @param epsilon A number, at least 0, that keeps the kernel finite.
 #' @inheritParams kernel_matern
 #' @inherit kernel_matern return
@@ -33,7 +37,7 @@
 kernel_distance <- function(s = 1, lengthscale = 1) {
   new_kernel(
     "distance",
-    s = check_number(s, "s", above = 0, to = 2),
+    s = check_number(s, "s", above = 0, to = 50),
     lengthscale = check_lengthscale(lengthscale)
   )
 }
@@ -47,6 +51,24 @@ kernel_riesz <- function(s, epsilon = 0, form = "radial") {
     epsilon = check_number(epsilon, "epsilon", from = 0),
     form = check_form(form)
   )
+}
+
+#' @export
+kernel_bind.kd_distance <- function(kernel, coordinates) {
+  if (kernel$s > 2 && !isTRUE(getOption("kerdesign.indefinite"))) {
+    abort(c(
+      "{.arg s} must be at most 2 here, not {kernel$s}: above that, {.fn kernel_distance} is not
+       even conditionally positive definite.",
+      i = "{.fn min_energy} serves such a kernel, alone or times a number."
+    ))
+  }
+  NextMethod()
+}
+
+# bind_kernel(), for the few uses that need no positive definiteness.
+bind_any_kernel <- function(kernel, coordinates) {
+  rlang::local_options(kerdesign.indefinite = TRUE)
+  bind_kernel(kernel, coordinates)
 }
 
 #' @export
@@ -78,6 +100,9 @@ kernel_traits.kd_riesz <- function(kernel, d) {
 
 #' @export
 kernel_mixing.kd_distance <- function(kernel) {
+  if (kernel$s > 2) {
+    return(NULL)
+  }
   # For s = 2 the mixture degenerates to its widest Gaussian.
   half <- kernel$s / 2
   new_mixing(

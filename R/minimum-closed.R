@@ -99,8 +99,19 @@ round_minimum <- function(kernel, domain, signed) {
   if (inherits(part, "kd_sphere")) {
     return(if (!is.null(power) || !is.null(round_profile(kernel, d))) judged(sphere, 1, 1))
   }
-  if (is.null(power) || (signed && power > 2 - d)) {
+  if (is.null(power)) {
     return(NULL)
+  }
+  if (signed && power > 2 - d) {
+    abort(c(
+      "No signed measure has the least energy on a ball under this {.arg kernel}.",
+      i = "The best probability measure lies on the surface, and its potential is higher inside.
+           Negative mass just below the surface therefore lowers the energy, towards a limit
+           that no measure reaches.",
+      i = "Use {.code signed = FALSE}. On a ball in {d} dimensions, the two agree for
+           {if (d > 2) paste('Riesz kernels with s of at least', d - 2) else
+           'the logarithmic and Riesz kernels'}."
+    ), "unsupported")
   }
   if (power >= 2 - d) {
     return(judged(sphere, 16:0 / 16, 1))

@@ -18,13 +18,31 @@
 #' | ball | distance, radial Riesz or log | closed form |
 #' | sphere | radial | closed form |
 #' | box | product | product of the intervals' results |
-#' | box in up to 3 dimensions | other singular | about 1,000 uniform cells |
+#' | any, in up to 3 dimensions | other singular | about 1,000 uniform cells |
+#' | box, ball, sphere | distance with `s` of 2 or more | two opposite points, or the sphere |
+#' | any other | distance with `s` above 2 | local search among points |
 #' | any other | finite | about 1,000 to 2,000 points; if signed, a numerical limit |
+#'
+#' A product keeps only the points of non-zero weight. A large one is stored as its factors,
+#' so it serves in any dimension; `as.matrix()` and `weights()` list it if it fits in memory.
+#'
+#' Under [kernel_distance()] with `s` above 2, the energy is not convex and the condition on
+#' the potential is necessary but not sufficient. The best measure has at most \eqn{d + 1}
+#' points, and `$gap` is the distance to a lower bound, which may not be reached.
+#'
+#' @section Weights beyond rounding error:
+#' On many close points, the signed weights under a Gaussian kernel alternate in sign and are
+#' astronomically large. A linear solver cannot find them, so by default the points that others
+#' determine to rounding error get weight 0, with a warning. For equally spaced points on a
+#' line, `exact = TRUE` gives the true weights and energy from a closed form. They are for
+#' study: any sum with such weights, even their printed total, is all rounding error, and
+#' `$gap` is `NA`.
 #'
 #' @param kernel A kernel (`kd_kernel`).
 #' @param domain Points, or a measure (`kd_measure`) whose support is meant and is
 #'   bounded.
 #' @param signed A logical: whether weights may be negative.
+#' @param exact A logical: whether to use that closed form. It needs `signed = TRUE`.
 #' @return A measure (`kd_measure`) with its `$energy`, `$gap`, `$capacity` and
 #'   `$method`. On points, `weights()` gives a weight for each, zeros kept. A
 #'   signed measure on a box also has the `$status` of [blue_continuous()].
@@ -41,12 +59,14 @@
 #'
 #' # The capacity of a ball is its radius
 #' min_energy(kernel_riesz(1), measure_ball(3, radius = 2))$capacity
-min_energy <- function(kernel, domain, signed = FALSE) {
+min_energy <- function(kernel, domain, signed = FALSE, exact = FALSE) {
   check_flag(signed, "signed")
+  check_flag(exact, "exact")
   domain <- as_measure(domain, "domain")
-  kernel <- bind_kernel(kernel, domain$coordinates)
+  bind <- if (distance_exponent(check_kernel(kernel)) > 2) bind_any_kernel else bind_kernel
+  kernel <- bind(kernel, domain$coordinates)
   check_bounded(domain, "domain")
-  best <- least_energy(kernel, domain, signed)
+  best <- (if (exact) gaussian_minimum else least_energy)(kernel, domain, signed)
   measure <- relabel(best$measure, seq_along(domain$coordinates), domain$coordinates)
   best$measure <- best$potentials <- NULL
   structure(
@@ -64,8 +84,9 @@ least_energy <- function(kernel, domain, signed) {
     abort("Every measure on {.arg domain} has infinite energy under {.arg kernel}.
            For the best n points, see {.fn design_energy}.", "singular")
   }
-  if (signed && inherits(kernel, "kd_distance") && kernel$s == 2) {
-    abort("Under {.code kernel_distance(2)}, signed measures have no least energy.", "unsupported")
+  steep <- if (distance_exponent(kernel) >= 2) steep_minimum(kernel, domain, signed)
+  if (!is.null(steep)) {
+    return(steep)
   }
   if (is_discrete(domain)) {
     return(points_minimum(kernel, bind_atoms(domain$terms)$x, domain$coordinates, signed))
@@ -95,28 +116,48 @@ points_minimum <- function(kernel, x, coordinates, signed, probes = NULL) {
   } else {
     least_energy_weights(kernel, table$x)
   }
+  weighted_minimum(kernel, table, weights, signed, probes)
+}
+
+weighted_minimum <- function(kernel, table, weights, signed, probes = NULL) {
   measure <- table_measure(table, weights)
   potentials <- measure_potential(kernel, measure, rbind(table$x, probes))$value
-  method <- if (is.null(probes)) "exact weights" else paste(format_count(nrow(x)), "points")
+  method <- if (is.null(probes)) "exact weights" else paste(format_count(nrow(table$x)), "points")
   new_minimum(measure, sum(weights * potentials[seq_along(weights)]), potentials, signed, method)
 }
 
 sampled_minimum <- function(kernel, domain, signed, singular) {
-  if (singular || signed) {
-    abort("On this {.arg domain}, only the probability measure of a finite kernel can
-           be found. Boxes, balls and spheres allow more.", "unsupported")
+  if (singular) {
+    return(cells_minimum(kernel, domain, signed))
   }
-  # Such measures favour the boundary, which a sample of the inside misses.
-  sample <- function(n) {
-    x <- measure_example(domain, n)
-    far <- shift_columns(4 * shift_columns(x, -colMeans(x)), colMeans(x))
-    ends <- if (ncol(x) == 1) cbind(measure_ends(domain))
-    rbind(
-      x, retract_to(domain, x, far, target_widths(domain)),
-      take_rows(ends, measure_contains(domain, ends))
-    )
+  if (signed) {
+    abort(c(
+      "No method here finds a signed measure under this {.arg kernel} on a {.arg domain} that
+       is not a box.",
+      i = "Use {.code signed = FALSE}, or give points of the domain."
+    ), "unsupported")
   }
-  points_minimum(kernel, sample(1024), domain$coordinates, FALSE, sample(8192))
+  points_minimum(
+    kernel, domain_points(kernel, domain, 0), domain$coordinates, FALSE,
+    domain_points(kernel, domain, 3)
+  )
+}
+
+# Points of a continuous domain, 2^level times 1,000 to 2,000 of them. Measures of least energy
+# favour the boundary, which a sample of the inside misses.
+domain_points <- function(kernel, domain, level) {
+  if (is_box(domain)) {
+    return(box_points(kernel, measure_bounds(domain, tight = TRUE), level))
+  }
+  x <- measure_example(domain, 1024 * 2^level)
+  ends <- if (ncol(x) == 1) cbind(measure_ends(domain))
+  rbind(x, pushed_out(domain, x), take_rows(ends, measure_contains(domain, ends)))
+}
+
+# Points of the domain, moved away from their mean as far as it allows.
+pushed_out <- function(domain, x) {
+  far <- shift_columns(4 * shift_columns(x, -colMeans(x)), colMeans(x))
+  retract_to(domain, x, far, target_widths(domain))
 }
 
 box_minimum <- function(kernel, domain, signed, singular) {
@@ -130,7 +171,7 @@ box_minimum <- function(kernel, domain, signed, singular) {
   if (!is.null(best)) {
     best
   } else if (singular) {
-    cells_minimum(kernel, box, signed)
+    cells_minimum(kernel, domain, signed)
   } else if (signed) {
     signed_minimum(kernel, box)
   } else {
@@ -171,35 +212,6 @@ signed_minimum <- function(kernel, box) {
   energy <- if (is.na(fit$vcov)) measure_energy(kernel, measure)$value else drop(fit$vcov)
   method <- if (is.null(fit$error)) "closed form" else "numerical limit"
   c(new_minimum(measure, energy, potentials, TRUE, method), status = fit$status)
-}
-
-# Potentials multiply, so the product of the best measures is the best, provided
-# that none of their potentials is negative.
-product_minimum <- function(kernel, box, signed) {
-  factors <- kernel_factors(kernel, length(box$lower))
-  if (is.null(factors)) {
-    return(NULL)
-  }
-  lines <- Map(
-    function(factor, lower, upper) least_energy(factor, measure_uniform(lower, upper), signed),
-    factors, unname(box$lower), unname(box$upper)
-  )
-  potentials <- vapply(lines, `[[`, numeric(2), "potentials")
-  if (any(potentials < -1e-12)) {
-    return(NULL)
-  }
-  measure <- multiply_measures(
-    lapply(lines, `[[`, "measure"), numeric_coordinates(NULL, length(lines))
-  )
-  best <- new_minimum(
-    measure, prod(vapply(lines, `[[`, 1, "energy")), apply(potentials, 1, prod), signed,
-    paste("product of", paste(unique(vapply(lines, `[[`, "", "method")), collapse = " and "))
-  )
-  statuses <- unlist(lapply(lines, `[[`, "status"))
-  c(
-    best,
-    status = if (length(statuses)) intersect(c("unknown", "generalized", "measure"), statuses)[1]
-  )
 }
 
 #' @export

@@ -11,10 +11,11 @@ covering_radius(
   upper = 1,
   projection = NULL,
   scale = FALSE,
-  effort = 1
+  effort = 1,
+  norm = "euclidean"
 )
 
-packing_radius(x, projection = NULL, scale = FALSE)
+packing_radius(x, projection = NULL, scale = FALSE, norm = "euclidean")
 }
 \arguments{
 \item{x}{Points, or a design (\code{kd_design}), which brings its own bounds.}
@@ -30,6 +31,8 @@ box's width. By default, distances are in the coordinates as given.}
 
 \item{effort}{A positive number that scales the search above three
 dimensions. At 1 it takes about a second.}
+
+\item{norm}{A string: \code{"euclidean"} or \code{"maximum"}.}
 }
 \value{
 A number. Where a covering radius may not be exact, its attribute
@@ -47,11 +50,17 @@ climbing from many starts, and the search, within its \code{effort}, certifies a
 upper bound. For a design in a region that is not a box, the value is the
 largest over 65,536 points of the region, and the bound is that of the box.
 
+In the maximum norm, a distance is the largest difference in any coordinate, and
+the covering radius is half the side of the equal cubes around the points that
+just cover the box. \code{\link[=covering_bound]{covering_bound()}} bounds it. Above three dimensions, this
+search often finishes, and \code{upper} then equals the value to rounding error.
+
 The packing radius takes \eqn{O(n^2 d)} time at worst, and \eqn{O(nd)} memory.
 }
 \examples{
 grid <- expand.grid(1:3 / 3 - 1 / 6, 1:3 / 3 - 1 / 6)
 covering_radius(grid)
+covering_radius(grid, norm = "maximum")
 packing_radius(grid)
 packing_radius(grid, projection = 1)
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/design-energy.R
 \name{design_energy}
 \alias{design_energy}
-\title{Fekete points and maximum-projection designs}
+\title{Fekete points, Leja points and maximum-projection designs}
 \usage{
 design_energy(
   n,
@@ -10,7 +10,9 @@ design_energy(
   domain,
   restarts = 1,
   iterations = 5000,
-  tolerance = 1e-10
+  tolerance = 1e-10,
+  nested = FALSE,
+  start = NULL
 )
 }
 \arguments{
@@ -21,13 +23,17 @@ design_energy(
 \item{domain}{A continuous measure (\code{kd_measure}) whose support is bounded
 and is meant, or points of which the design is to be a subset.}
 
-\item{restarts}{A whole number: how many random starts to try.}
+\item{restarts}{A whole number: how many random starts to try. A nested design has one.}
 
 \item{iterations}{A whole number: the most iterations, or passes of
 exchanges, for each start.}
 
 \item{tolerance}{A number: stop when an iteration lowers the energy by less
 than this share.}
+
+\item{nested}{A logical: whether to choose the points one at a time.}
+
+\item{start}{\code{NULL}, or for a nested design, its first points or a design to extend.}
 }
 \value{
 A design (\code{kd_design}), with its \verb{$energy} and whether it
@@ -45,6 +51,19 @@ are spread in every projection. An iteration costs \eqn{O(n^2 d)}.
 A product kernel with a pole keeps two points from passing each other in any
 coordinate. Such a kernel is therefore approached through smoother ones.
 }
+\section{Nested designs}{
+
+With \code{nested = TRUE} the points are chosen one at a time, so that every beginning
+of the design is spread out too. Each minimises \eqn{\sum_i K(x, x_i)} over the
+points before it (Remark 4.6 of the reference). For \code{\link[=kernel_log]{kernel_log()}} on an interval
+these are the Leja points, which suit polynomial interpolation of growing degree.
+
+The first point is the farthest from the middle of the domain, unless \code{start} is given.
+Each later one is the best of a few thousand candidates, improved by a local search; on
+an interval, every gap is searched. Nothing is random. On a continuous domain, a finite
+kernel may repeat a point, as its \code{\link[=min_energy]{min_energy()}} measure may have atoms.
+}
+
 \examples{
 set.seed(1)
 # Twelve charges on a sphere form an icosahedron
@@ -52,6 +71,9 @@ design_energy(12, kernel_riesz(1), measure_sphere(3))$energy * choose(12, 2)
 
 square <- measure_uniform(c(0, 0), c(1, 1))
 plot(design_energy(15, kernel_riesz(2, form = "product"), square))
+
+# Leja points
+design_energy(6, kernel_log(), measure_uniform(-1, 1), nested = TRUE)
 }
 \references{
 Pronzato, L. and Zhigljavsky, A. (2020). Bayesian quadrature,

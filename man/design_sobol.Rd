@@ -5,7 +5,7 @@
 \alias{design_lattice}
 \title{Sobol' and lattice sequences}
 \usage{
-design_sobol(n, target, kernel = NULL)
+design_sobol(n, target, kernel = NULL, scramble = TRUE)
 
 design_lattice(n, target, kernel = NULL)
 }
@@ -17,14 +17,19 @@ density. In a region, points that fall outside are skipped.}
 
 \item{kernel}{A kernel (\code{kd_kernel}) for \verb{$mmd}, or \code{NULL} for the default of
 \code{\link[=design_herding]{design_herding()}}.}
+
+\item{scramble}{A logical. \code{FALSE} gives the plain sequence, which is the same in every
+session: it has the direction numbers of Joe and Kuo (2008), in the order of the Gray
+code. Its first point is the lower corner, which is skipped if \code{target} is unbounded,
+a ball or a sphere.}
 }
 \value{
 A nested design (\code{kd_design}).
 }
 \description{
 Two classical nested designs to compare against, mapped from the unit cube to
-the target. \code{design_sobol()} is the Sobol' sequence with Owen's scrambling,
-seeded by \code{\link[=set.seed]{set.seed()}}. \code{design_lattice()} is the extensible lattice whose
+the target. \code{design_sobol()} is the Sobol' sequence, by default with Owen's
+scrambling, seeded by \code{\link[=set.seed]{set.seed()}}. \code{design_lattice()} is the extensible lattice whose
 point \eqn{k} is the fractional part of \eqn{k g}, with
 \eqn{g_j = \varphi^{-j}} and \eqn{\varphi} the positive root of
 \eqn{x^{d+1} = x + 1}. The points cost \eqn{O(nd)}, and their MMD
@@ -34,11 +39,15 @@ point \eqn{k} is the fractional part of \eqn{k g}, with
 square <- measure_uniform(c(0, 0), c(1, 1))
 plot(design_lattice(50, square))
 design_sobol(8, measure_normal(c(0, 0)))
+design_sobol(4, square, scramble = FALSE)
 }
 \references{
 Pronzato, L. and Zhigljavsky, A. (2020). Bayesian quadrature,
 energy minimization and space-filling design. \emph{SIAM/ASA Journal on
 Uncertainty Quantification} 8(3), 959-1011.
+
+Joe, S. and Kuo, F. Y. (2008). Constructing Sobol sequences with better
+two-dimensional projections. \emph{SIAM Journal on Scientific Computing} 30(5), 2635-2654.
 }
 \seealso{
 Other designs: 

@@ -20,7 +20,7 @@ kernel_riesz(s, epsilon = 0, form = "radial")
 \item{form}{A string. \code{"product"} multiplies one kernel for each coordinate,
 and \code{"radial"} uses the Euclidean distance.}
 
-\item{s}{A positive number: the exponent, at most 2 for \code{kernel_distance()}.}
+\item{s}{A positive number: the exponent. For most uses of \code{kernel_distance()}, at most 2.}
 
 \item{epsilon}{A number, at least 0, that keeps the kernel finite.}
 
@@ -47,6 +47,10 @@ With \code{kernel_distance(1)}, the squared MMD is the energy distance. The
 distance and logarithmic kernels are conditionally positive definite: they
 compare only measures of equal mass. The product of logarithms is meant for
 the unit cube, where no factor is negative.
+
+With \code{s} above 2, the distance kernel is not positive definite in any sense, and
+defines no MMD and no field. Only \code{\link[=min_energy]{min_energy()}}, \code{\link[=energy]{energy()}}, \code{\link[=potential]{potential()}} and
+\code{\link[=kernel_matrix]{kernel_matrix()}} accept it.
 
 The logarithmic kernel, and the last two without \code{epsilon}, are singular:
 \code{Inf} at distance 0 or, in product form, where two points share a

@@ -4,7 +4,7 @@
 \alias{min_energy}
 \title{Measures of minimum energy}
 \usage{
-min_energy(kernel, domain, signed = FALSE)
+min_energy(kernel, domain, signed = FALSE, exact = FALSE)
 }
 \arguments{
 \item{kernel}{A kernel (\code{kd_kernel}).}
@@ -13,6 +13,8 @@ min_energy(kernel, domain, signed = FALSE)
 bounded.}
 
 \item{signed}{A logical: whether weights may be negative.}
+
+\item{exact}{A logical: whether to use that closed form. It needs \code{signed = TRUE}.}
 }
 \value{
 A measure (\code{kd_measure}) with its \verb{$energy}, \verb{$gap}, \verb{$capacity} and
@@ -39,9 +41,29 @@ domain, it is taken over a fine set of probes.
    ball \tab distance, radial Riesz or log \tab closed form \cr
    sphere \tab radial \tab closed form \cr
    box \tab product \tab product of the intervals' results \cr
-   box in up to 3 dimensions \tab other singular \tab about 1,000 uniform cells \cr
+   any, in up to 3 dimensions \tab other singular \tab about 1,000 uniform cells \cr
+   box, ball, sphere \tab distance with \code{s} of 2 or more \tab two opposite points, or the sphere \cr
+   any other \tab distance with \code{s} above 2 \tab local search among points \cr
    any other \tab finite \tab about 1,000 to 2,000 points; if signed, a numerical limit \cr
 }
+
+
+A product keeps only the points of non-zero weight. A large one is stored as its factors,
+so it serves in any dimension; \code{as.matrix()} and \code{weights()} list it if it fits in memory.
+
+Under \code{\link[=kernel_distance]{kernel_distance()}} with \code{s} above 2, the energy is not convex and the condition on
+the potential is necessary but not sufficient. The best measure has at most \eqn{d + 1}
+points, and \verb{$gap} is the distance to a lower bound, which may not be reached.
+}
+
+\section{Weights beyond rounding error}{
+
+On many close points, the signed weights under a Gaussian kernel alternate in sign and are
+astronomically large. A linear solver cannot find them, so by default the points that others
+determine to rounding error get weight 0, with a warning. For equally spaced points on a
+line, \code{exact = TRUE} gives the true weights and energy from a closed form. They are for
+study: any sum with such weights, even their printed total, is all rounding error, and
+\verb{$gap} is \code{NA}.
 }
 
 \examples{

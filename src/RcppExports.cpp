@@ -48,6 +48,43 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_cube_covering
+Rcpp::NumericVector cpp_cube_covering(const Rcpp::NumericMatrix& sites, const Rcpp::NumericVector& widths, const Rcpp::NumericMatrix& starts, double budget, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_cube_covering(SEXP sitesSEXP, SEXP widthsSEXP, SEXP startsSEXP, SEXP budgetSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type sites(sitesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type widths(widthsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cube_covering(sites, widths, starts, budget, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cube_farthest
+double cpp_cube_farthest(const Rcpp::NumericMatrix& sites, const Rcpp::NumericMatrix& probes, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_cube_farthest(SEXP sitesSEXP, SEXP probesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type sites(sitesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type probes(probesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cube_farthest(sites, probes, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cube_least_distance
+double cpp_cube_least_distance(const Rcpp::NumericMatrix& sorted, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_cube_least_distance(SEXP sortedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type sorted(sortedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cube_least_distance(sorted, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_climb
 Rcpp::List cpp_climb(const Rcpp::NumericMatrix& sites, const Rcpp::NumericVector& widths, const Rcpp::NumericMatrix& starts, const Rcpp::List& settings);
 RcppExport SEXP _kerdesign_cpp_climb(SEXP sitesSEXP, SEXP widthsSEXP, SEXP startsSEXP, SEXP settingsSEXP) {
@@ -446,6 +483,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_nearest_squares", (DL_FUNC) &_kerdesign_cpp_nearest_squares, 3},
     {"_kerdesign_cpp_least_distance", (DL_FUNC) &_kerdesign_cpp_least_distance, 2},
     {"_kerdesign_cpp_covering_radius", (DL_FUNC) &_kerdesign_cpp_covering_radius, 5},
+    {"_kerdesign_cpp_cube_covering", (DL_FUNC) &_kerdesign_cpp_cube_covering, 5},
+    {"_kerdesign_cpp_cube_farthest", (DL_FUNC) &_kerdesign_cpp_cube_farthest, 3},
+    {"_kerdesign_cpp_cube_least_distance", (DL_FUNC) &_kerdesign_cpp_cube_least_distance, 2},
     {"_kerdesign_cpp_climb", (DL_FUNC) &_kerdesign_cpp_climb, 4},
     {"_kerdesign_cpp_column_ranges", (DL_FUNC) &_kerdesign_cpp_column_ranges, 1},
     {"_kerdesign_cpp_herd", (DL_FUNC) &_kerdesign_cpp_herd, 7},

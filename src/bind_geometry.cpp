@@ -3,6 +3,7 @@
 
 #include "bind_eigen.h"
 #include "geometry/covering.h"
+#include "geometry/cubes.h"
 #include "geometry/nearest.h"
 
 using namespace kerdesign;
@@ -43,6 +44,34 @@ Rcpp::NumericVector cpp_covering_radius(const Rcpp::NumericMatrix& sites,
   const CoveringRadius radius = covering_radius(as_layout(sites, widths), known,
                                                 budget, session.engine.team);
   return {radius.found, radius.upper};
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_cube_covering(const Rcpp::NumericMatrix& sites,
+                                      const Rcpp::NumericVector& widths,
+                                      const Rcpp::NumericMatrix& starts,
+                                      double budget,
+                                      const Rcpp::List& settings) {
+  Session session(settings);
+  const CoveringRadius radius = cube_covering_radius(
+      as_layout(sites, widths), as_eigen(starts), budget, session.engine.team);
+  return {radius.found, radius.upper};
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_cube_farthest(const Rcpp::NumericMatrix& sites,
+                         const Rcpp::NumericMatrix& probes,
+                         const Rcpp::List& settings) {
+  Session session(settings);
+  return cube_farthest_probe(as_eigen(sites), as_eigen(probes),
+                             session.engine.team);
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_cube_least_distance(const Rcpp::NumericMatrix& sorted,
+                               const Rcpp::List& settings) {
+  Session session(settings);
+  return cube_least_distance(as_eigen(sorted), session.engine.team);
 }
 
 // The `hole`, `site` and `share` vectors have an entry for each site on a rim.

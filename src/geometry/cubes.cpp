@@ -91,6 +91,8 @@ class Carving {
       const double to = sites_(j, site) + reach;
       if (from >= upper[j] || to <= lower[j]) return -1;
       if (from <= lower[j] && to >= upper[j]) continue;
+      // Rounding must not make a cube that leaves a sliver cover the box.
+      product = std::min(product, 1 - 1e-9);
       product *= (std::min(to, upper[j]) - std::max(from, lower[j])) /
                  (upper[j] - lower[j]);
     }
