@@ -14,9 +14,10 @@
 #' @param kernel A kernel (`kd_kernel`) for `$mmd`, or `NULL` for the default of
 #'   [design_herding()].
 #' @param scramble A logical. `FALSE` gives the plain sequence, which is the same in every
-#'   session: it has the direction numbers of Joe and Kuo (2008), in the order of the Gray
-#'   code. Its first point is the lower corner, which is skipped if `target` is unbounded,
-#'   a ball or a sphere.
+#'   session: it has the direction numbers of Joe and Kuo (2008), and the natural order.
+#'   Software that follows the Gray code has the same first \eqn{2^m} points in another order.
+#'   The first is the lower corner, which is skipped if `target` is unbounded, a ball or a
+#'   sphere.
 #' @return A nested design (`kd_design`).
 #' @template ref-bq
 #' @references Joe, S. and Kuo, F. Y. (2008). Constructing Sobol sequences with better

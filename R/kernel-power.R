@@ -65,10 +65,9 @@ kernel_bind.kd_distance <- function(kernel, coordinates) {
   NextMethod()
 }
 
-# bind_kernel(), for the few uses that need no positive definiteness.
-bind_any_kernel <- function(kernel, coordinates) {
-  rlang::local_options(kerdesign.indefinite = TRUE)
-  bind_kernel(kernel, coordinates)
+# Lifts that refusal until the caller returns, for the few that need no positive definiteness.
+allow_indefinite <- function(frame = parent.frame()) {
+  rlang::local_options(kerdesign.indefinite = TRUE, .frame = frame)
 }
 
 #' @export

@@ -63,8 +63,8 @@ min_energy <- function(kernel, domain, signed = FALSE, exact = FALSE) {
   check_flag(signed, "signed")
   check_flag(exact, "exact")
   domain <- as_measure(domain, "domain")
-  bind <- if (distance_exponent(check_kernel(kernel)) > 2) bind_any_kernel else bind_kernel
-  kernel <- bind(kernel, domain$coordinates)
+  if (distance_exponent(check_kernel(kernel)) > 2) allow_indefinite()
+  kernel <- bind_kernel(kernel, domain$coordinates)
   check_bounded(domain, "domain")
   best <- (if (exact) gaussian_minimum else least_energy)(kernel, domain, signed)
   measure <- relabel(best$measure, seq_along(domain$coordinates), domain$coordinates)

@@ -12,7 +12,7 @@ sobol_points <- function(n, d, seed = sample.int(.Machine$integer.max, 1)) {
   pmin(pmax(u, 2^-32), 1 - 2^-25)
 }
 
-# The plain sequence, from the origin on, in the order of the Gray code. The library
+# The plain sequence, from the origin on. The library
 # shuffles its first 2^m points and flips fixed digits of each coordinate. Ranks give those m
 # digits free of rounding, and the first point tells which were flipped.
 plain_sobol_points <- function(n, d) {
@@ -26,9 +26,9 @@ plain_sobol_points <- function(n, d) {
     cells <- order(order(u)) - 1L
     bitwXor(cells, cells[1])
   })
-  # The first coordinate of a point is its Gray code, read backwards.
+  # The first coordinate of a point is its index in binary, read backwards.
   first <- 0L
-  for (digit in seq_len(m)) first <- c(first, rev(first) + 2^(m - digit))
+  for (digit in seq_len(m)) first <- c(first, first + 2^(m - digit))
   take_rows(digits, order(digits[, 1])[first[seq_len(n)] + 1]) / 2^m
 }
 
