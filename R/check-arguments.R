@@ -33,6 +33,10 @@ check_numbers <- function(x, arg, above = -Inf, from = -Inf, to = Inf,
       (!single || length(x) == 1)
   }
   check_that(x, shaped, expected, arg)
+  if (inherits(x, "units")) {
+    warn("{.arg {arg}} takes plain numbers, so its unit is ignored.", "input")
+    x <- unclass(x)
+  }
   bad <- which(!(is.finite(x) & x > above & x >= from & x <= to))
   if (length(bad) > 0) {
     abort("{.arg {arg}} must be {expected},
@@ -98,22 +102,6 @@ recycle_pair <- function(a, b, args) {
   }
   labels <- (if (length(a) == d) names(a)) %||% (if (length(b) == d) names(b))
   lapply(list(a, b), function(x) stats::setNames(rep_len(x, d), labels))
-}
-
-check_bounds <- function(lower, upper) {
-  box <- recycle_pair(
-    check_numbers(lower, "lower", from = -largest_value, to = largest_value),
-    check_numbers(upper, "upper", from = -largest_value, to = largest_value),
-    c("lower", "upper")
-  )
-  names(box) <- c("lower", "upper")
-  j <- which(box$lower >= box$upper)[1]
-  if (!is.na(j)) {
-    abort("{.arg lower} must be below {.arg upper}, but coordinate
-           {.var {coordinate_names(names(box$lower), length(box$lower))[j]}}
-           has {box$lower[j]} and {box$upper[j]}.")
-  }
-  box
 }
 
 # Calls a function that the user gave. It must return `rows` values or, with

@@ -3,8 +3,9 @@
 #' A design is a discrete measure that remembers how it was made, so it can go
 #' wherever a measure or points are expected.
 #'
-#' * `as.data.frame()` gives the points with their columns' types. For rows of a
-#'   data set, the row names are their numbers in it.
+#' * `as.data.frame()` gives a plain data frame of the points, with their columns' types
+#'   and any identifiers. Quantities with units and the coordinates of a geometry are plain
+#'   numbers. For rows of a data set, the row names are their numbers in it.
 #' * `as.matrix()` gives them as numbers, with a category as one indicator
 #'   column for each level. `design[i, j]`, `dim()` and `dimnames()` are those of
 #'   this matrix, so `nrow()` and `apply()` work too.
@@ -15,6 +16,12 @@
 #' `$kernel` and `$target` are those that the design was made for, `$mmd` is its
 #' MMD (after each step, if it is nested), and `$index` holds the rows that it
 #' took from its candidates.
+#'
+#' `$data` holds those rows themselves, in the class that they came in: a data frame, a
+#' tibble, a data.table, sf or sp points, posterior draws or coda chains, with their units,
+#' row names and identifiers. Draws come back as one chain, without their old weights: the
+#' design's own are `weights(design)`. It is `NULL` for a plain matrix or vector, and when
+#' some points are not among the rows, as when [design_support()] moves them freely.
 #'
 #' @param x,object A design (`kd_design`).
 #' @param n A whole number: how many points to keep or, if negative, to drop.
@@ -28,6 +35,7 @@
 #' as.data.frame(head(design, 5))
 #' weights(head(design, 5))
 #' design[1:3, "waiting"]
+#' design_herding(3, mtcars)$data
 NULL
 
 # `integrals` holds estimates of the target's `potential` at the points, and of
@@ -42,6 +50,7 @@ new_design <- function(x, weights, problem, method, index = NULL,
     target = target, integrals = integrals, ...
   )
   design <- structure(c(design, fields), class = c("kd_design", "kd_measure"))
+  design <- with_rows(design, problem[["origin"]], index)
   if (!is.null(squared_mmd)) {
     check_not_indefinite(
       squared_mmd, squared_mmd_error(design), integrals_size(integrals) * sum(abs(weights))^2
@@ -50,6 +59,16 @@ new_design <- function(x, weights, problem, method, index = NULL,
     design$mmd <- sqrt(pmax(unname(squared_mmd), 0))
   }
   design
+}
+
+# The design with these `rows` of the user's object as its `data`, and their identifiers.
+with_rows <- function(design, origin, rows) {
+  if (is.null(origin) || is.null(rows)) {
+    return(design)
+  }
+  origin <- origin_rows(origin, rows)
+  design$data <- origin$data
+  with_origin(design, origin[names(origin) != "data"])
 }
 
 integrals_size <- function(integrals) {
@@ -121,7 +140,7 @@ dimnames.kd_design <- function(x) dimnames(as.matrix(x))
 #' @export
 as.data.frame.kd_design <- function(x, row.names = NULL, # nolint: object_name_linter.
                                     optional = FALSE, ...) {
-  points <- decode_points(as.matrix(x), x$coordinates)
+  points <- restore_aside(decode_points(as.matrix(x), x$coordinates), x[["origin"]])
   if (is_discrete(x$target) && !is.null(x$index) && !anyNA(x$index)) {
     repeats <- anyDuplicated(x$index) > 0
     rownames(points) <- if (repeats) make.unique(as.character(x$index)) else x$index
@@ -148,9 +167,13 @@ head.kd_design <- function(x, n = 6L, ...) {
     return(x)
   }
   kept <- seq_len(if (n < 0) size + n else n)
+  with_rows(design_rows(with_origin(x, NULL), kept), origin_of(x), kept)
+}
+
+design_rows <- function(x, kept) {
   points <- take_rows(as.matrix(x), kept)
   integrals <- if (!is.null(x$integrals)) integrals_at(x$integrals, kept)
-  if (x$nested) {
+  if (x$nested && !is.null(integrals)) {
     start <- if (x$method == "exchange") first_copies(points) else kept
     pool <- new_pool(points, start, distinct = FALSE, rows = x$index[kept])
     rule <- if (x$method %in% herding_methods) x$method else "herding"
@@ -163,7 +186,7 @@ head.kd_design <- function(x, n = 6L, ...) {
   new_design(
     points, shares, x, x$method, x$index[kept],
     if (!is.null(x$mmd)) design_squared_mmd(x$kernel, points, shares, integrals),
-    integrals
+    integrals, nested = x$nested
   )
 }
 
@@ -174,7 +197,7 @@ print.kd_design <- function(x, ...) {
   cat(design_header(x), sep = "\n")
   points <- as.data.frame(x)
   if (!has_equal_weights(x)) points <- cbind(points, `(weight)` = weights(x))
-  print_rows(points)
+  print_rows(points, last = !has_equal_weights(x))
   invisible(x)
 }
 
@@ -189,7 +212,7 @@ design_header <- function(design) {
       d, if (d == 1) " coordinate" else " coordinates", ", by \"",
       design$method, "\"", if (design$nested) " (nested)"
     ),
-    if (!is.null(design$kernel)) paste("Kernel:", format(design$kernel)),
+    if (!is.null(design$kernel)) shorten(paste("Kernel:", format(design$kernel)), 3),
     if (!is.null(design$mmd)) paste("MMD:", describe_mmd(design_accuracy(design))),
     describe_random(design),
     if (!is.null(design[["energy"]])) paste("Energy:", format_numbers(design$energy, 7)),

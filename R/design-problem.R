@@ -3,13 +3,11 @@
 
 design_problem <- function(n, target, kernel, candidates = NULL, start = NULL,
                            arg = "target", na = NULL) {
-  inputs <- list(
+  inputs <- align(stats::setNames(list(
     as_measure(target, arg, na),
-    candidates = if (!is.null(candidates)) as_table(candidates, "candidates", na),
-    start = if (!is.null(start)) as_table(start, "start", na)
-  )
-  names(inputs)[1] <- arg
-  inputs <- align(inputs)
+    if (!is.null(candidates)) as_table(candidates, "candidates", na),
+    if (!is.null(start)) as_table(start, "start", na)
+  ), c(arg, "candidates", "start")))
   target <- normalise_target(inputs[[1]], arg)
   problem <- list(
     target = target,
@@ -17,6 +15,7 @@ design_problem <- function(n, target, kernel, candidates = NULL, start = NULL,
     candidates = inputs$candidates$x, start = inputs$start$x,
     source = if (is.null(candidates)) arg else "candidates"
   )
+  problem$origin <- attr(inputs, "origins")[[problem$source]]
   if (NROW(problem$start) > n) {
     abort("{.arg n} counts the {.arg start} points, so it must be at least
            {nrow(problem$start)}, not {n}.")

@@ -78,11 +78,12 @@ fit_kernel <- function(x, y, kernel, trend = ~1, noise = NULL, method = "reml") 
   if (!best$converged) warn("The likelihood had not converged after 500 iterations.", "convergence")
   if (estimated) model$noise[] <- best$noise
   warn_of_ending(best, space, evaluate, model, restricted)
-  kernel <- best$kernel
+  kernel <- remember_units(best$kernel, rep(given$coordinates, column_widths(given$coordinates)))
   kernel$fit <- list(
     method = method, loglik = best$loglik, nobs = length(model$y),
     df = length(best$logs) + ncol(model$trend), converged = best$converged
   )
+  kernel$fit$response <- response_unit(y)
   set_noise(kernel, if (estimated) best$noise else given$noise, given$x)
 }
 

@@ -3,7 +3,8 @@
 # that are `distinct`.
 linear_model <- function(table, y, kernel, trend, noise, derivative = NULL) {
   x <- table$x
-  kernel <- bind_kernel(kernel, table$coordinates)
+  kernel <- kernel_for_response(bind_kernel(kernel, table$coordinates), y)
+  noise <- in_response_unit(noise, y, "noise", squared = TRUE)
   model <- list(
     kernel = kernel, x = x, derivative = derivative,
     noise = as_noise(noise %||% kernel_noise(kernel, x), nrow(x)), y = as_response(y, nrow(x)),
@@ -31,9 +32,8 @@ as_response <- function(y, n, arg = "y") {
     return(NULL)
   }
   if (is.data.frame(y) && ncol(y) == 1) y <- y[[1]]
-  if (is.character(y) || is.factor(y)) {
-    check_not_numbers(as.character(unique(y)), FALSE, NULL, arg)
-  }
+  check_not_text(y, arg)
+  if (inherits(y, "difftime")) y <- as.double(y)
   column <- function(y) (is.numeric(y) || is.logical(y)) && length(y) == NROW(y)
   check_length(check_that(y, column, "a numeric vector", arg), n, arg, "point")
   y <- as.double(y)

@@ -29,9 +29,11 @@
 #' c(exp(-1 / 2), 0)
 bayes_quadrature <- function(x, y = NULL, kernel, measure, trend = ~1, moments = ~1,
                              noise = NULL, mean = 0) {
-  mean <- check_number(mean, "mean")
+  mean <- check_number(in_response_unit(mean, y, "mean"), "mean")
   inputs <- align(list(measure = as_measure(measure, "measure"), x = as_table(x, "x")))
   moments <- as_moments(moments, inputs$measure)
+  kernel <- kernel_for_response(check_kernel(kernel), y)
+  noise <- in_response_unit(noise, y, "noise", squared = TRUE)
   y <- as_response(y, nrow(inputs$x$x))
   fit <- linear_fit(inputs$x, if (!is.null(y)) y - mean, kernel, trend, noise, NULL, "quadrature")
   fit$offset <- if (mean != 0) mean

@@ -13,8 +13,8 @@ check_bounded <- function(target, arg) {
 # The points `x` with their `weights`, and the bounds `lower` and `upper`. A
 # design brings the bounds that are not `given`, and then perhaps a `region`.
 points_in_box <- function(x, lower, upper, given, arg = "x") {
-  layout <- bind_atoms(as_discrete(x, arg)$terms)
-  labels <- colnames(layout$x)
+  measure <- as_discrete(x, arg)
+  layout <- bind_atoms(measure$terms)
   if (inherits(x, "kd_design") && !all(given)) {
     own <- if (any(given)) measure_bounds(x$target) else check_bounded(x$target, arg)
     if (!given[1]) lower <- own$lower
@@ -22,14 +22,7 @@ points_in_box <- function(x, lower, upper, given, arg = "x") {
     if (!any(given) && has_region(x$target)) layout$region <- x$target
   }
   box <- if (inherits(x, "kd_design") && !any(given)) own else check_bounds(lower, upper)
-  if (length(box$lower) > 1) {
-    order <- match_coordinates(
-      numeric_coordinates(names(box$lower), length(box$lower)),
-      numeric_coordinates(labels, length(labels)), "lower", paste0("`", arg, "`")
-    )
-    box <- lapply(box, `[`, order)
-  }
-  box <- lapply(box, function(bound) stats::setNames(rep_len(bound, length(labels)), labels))
+  box <- bounds_in(box, measure$coordinates, arg)
   check_within(layout$x, box$lower, box$upper, arg)
   c(layout, box)
 }

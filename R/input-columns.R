@@ -13,6 +13,8 @@ split_columns <- function(x) {
     stats::setNames(do.call(c, parts), unlist(labels))
   } else if (is.matrix(x)) {
     stats::setNames(lapply(seq_len(ncol(x)), function(j) x[, j]), colnames(x))
+  } else if (inherits(x, "POSIXlt")) {
+    list(as.POSIXct(x))
   } else {
     list(x)
   }
@@ -20,7 +22,7 @@ split_columns <- function(x) {
 }
 
 describe_column <- function(values, name, arg) {
-  if (is.character(values) || is.factor(values)) {
+  if (is_text(values)) {
     return(describe_categories(values, name, arg))
   }
   if (inherits(values, "Date")) {
@@ -29,6 +31,8 @@ describe_column <- function(values, name, arg) {
     list(type = "time", zone = attr(values, "tzone")[1] %||% "")
   } else if (inherits(values, "difftime")) {
     list(type = "duration", units = units(values))
+  } else if (inherits(values, "units")) {
+    list(type = "double", units = unit_of(values))
   } else if (is.numeric(values) || is.logical(values)) {
     list(type = typeof(values))
   } else {
@@ -40,7 +44,6 @@ describe_column <- function(values, name, arg) {
 describe_categories <- function(values, name, arg) {
   labels <- if (is.factor(values)) levels(values) else unique(values)
   labels <- labels[!is.na(labels)]
-  check_not_numbers(labels, is.factor(values), name, arg)
   if (is.factor(values)) {
     list(type = if (is.ordered(values)) "ordered" else "factor", levels = labels)
   } else {

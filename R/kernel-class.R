@@ -3,7 +3,7 @@
 
 new_kernel <- function(.family, ...) {
   structure(
-    list(..., version = format_version),
+    lift_units(list(..., version = format_version)),
     class = c(paste0("kd_", .family), "kd_kernel")
   )
 }
@@ -13,11 +13,6 @@ check_kernel <- function(kernel, arg = "kernel") {
     kernel, function(x) inherits(x, "kd_kernel"),
     "a kernel, such as kernel_matern()", arg
   )
-}
-
-check_lengthscale <- function(lengthscale) {
-  scales <- check_numbers(lengthscale, "lengthscale", above = 0)
-  check_numbers(scales, "lengthscale", from = 1e-150, to = largest_value)
 }
 
 check_variance <- function(variance) check_number(variance, "variance", above = 0)
@@ -32,6 +27,7 @@ kernel_bind <- function(kernel, coordinates) UseMethod("kernel_bind")
 
 #' @export
 kernel_bind.kd_kernel <- function(kernel, coordinates) {
+  kernel <- plain_lengthscale(kernel, coordinates)
   scales <- kernel$lengthscale
   widths <- column_widths(coordinates)
   if (length(scales) <= 1) {

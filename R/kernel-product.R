@@ -50,6 +50,9 @@ kernel_spec.kd_tensor <- function(kernel, columns, layout) {
 kernel_bind.kd_tensor <- function(kernel, coordinates) {
   labels <- encoded_names(coordinates)
   encoded <- numeric_coordinates(labels, length(labels))
+  encoded[] <- lapply(rep(coordinates, column_widths(coordinates)), function(column) {
+    if (is.null(column$levels)) column else list(type = "double")
+  })
   given <- numeric_coordinates(names(kernel$terms), length(kernel$terms))
   order <- match_coordinates(given, encoded, "kernel", "the data")
   kernel$terms <- Map(

@@ -42,7 +42,7 @@ as.matrix.kd_measure <- function(x, ...) listed_atoms(x, "x")$x
 as.data.frame.kd_measure <- function(x, row.names = NULL, # nolint: object_name_linter.
                                      optional = FALSE, ...) {
   atoms <- listed_atoms(x, "x")
-  points <- decode_points(atoms$x, x$coordinates)
+  points <- restore_aside(decode_points(atoms$x, x$coordinates), x[["origin"]])
   if (!is.null(atoms$derivative)) {
     points[paste0("(order in ", names(points), ")")] <- as.data.frame(atoms$derivative)
   }

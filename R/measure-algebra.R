@@ -102,7 +102,7 @@ measure_product <- function(...) {
     abort("{.arg ...} must hold at least one measure.")
   }
   given <- rlang::names2(measures)
-  measures <- Map(as_measure, unname(measures), dots_labels(measures))
+  measures <- Map(as_factor_measure, unname(measures), dots_labels(measures))
   labels <- unlist(Map(function(measure, name) {
     own <- names(measure$coordinates)
     if (name != "") {
@@ -114,6 +114,15 @@ measure_product <- function(...) {
   coordinates <- do.call(c, lapply(measures, `[[`, "coordinates"))
   names(coordinates) <- coordinate_names(labels, length(labels))
   multiply_measures(measures, coordinates)
+}
+
+# A product repeats each row, so text that differs in each is a category.
+as_factor_measure <- function(x, arg) {
+  measure <- hold_notes(as_measure(x, arg))$value
+  for (name in intersect(names(measure$origin$aside), names(measure$origin$text))) {
+    measure <- text_as_category(measure, name, arg)
+  }
+  measure
 }
 
 multiply_measures <- function(measures, coordinates) {

@@ -13,10 +13,11 @@ new_term <- function(parts, labels, weight = 1, densities = list()) {
   list(weight = weight, parts = parts, densities = densities, labels = labels)
 }
 
-# A measure of one term, on numeric coordinates.
-simple_measure <- function(parts, labels, ...) {
+# A measure of one term, on numeric coordinates that `columns` may describe.
+simple_measure <- function(parts, labels, ..., columns = NULL) {
   d <- sum(lengths(lapply(parts, `[[`, "columns")))
   coordinates <- numeric_coordinates(labels, d)
+  if (!is.null(columns)) coordinates[] <- columns
   new_measure(list(new_term(parts, names(coordinates), ...)), coordinates)
 }
 
@@ -35,10 +36,11 @@ new_density <- function(f, columns, labels, arg, fraction = NULL) {
 as_measure <- function(x, arg, na = NULL) {
   if (!missing(x) && inherits(x, "kd_measure")) {
     check_version(x, arg)
-    return(new_measure(lapply(x$terms, surveyed, renew = TRUE), x$coordinates))
+    measure <- new_measure(lapply(x$terms, surveyed, renew = TRUE), x$coordinates)
+    return(with_origin(measure, origin_of(x)))
   }
   check_that(
-    x, function(x) is.data.frame(x) || (is.atomic(x) && !is.null(x)),
+    x, function(x) is_points(x) || (is.atomic(x) && !is.null(x)),
     "a measure, a design or points", arg
   )
   table_measure(as_table(x, arg, na))

@@ -5,17 +5,61 @@
 #' Wherever a measure is expected, plain points stand for equal weights.
 #'
 #' @section Columns:
-#' Numeric, logical and date columns count as their numbers. A factor, or a
-#' character column of words, becomes one indicator column for each level.
-#' Numbers held as text, and missing or infinite values, are errors. Two inputs
-#' are matched by their column names, or by position if one has none.
+#' Every function reads points in the same way.
+#'
+#' **Numbers and categories.** Numeric and logical columns count as their numbers, dates as
+#' days, and times as seconds. A factor, or a character column of words, counts as one
+#' indicator column for each level, and costs about as much as a number however many levels
+#' it has. Infinite values are errors, and so are missing ones unless `na = "keep"`.
+#'
+#' **Names.** Two inputs are matched by their column names, in any letter case, or by
+#' position if one has none. If they have no names in common, a warning gives both.
+#'
+#' **Units.** Columns of class `units` or `difftime` are converted to the units of the fit,
+#' the target or the measure that they meet, and it is an error if they cannot be. The same
+#' goes for lengthscales, for bounds, and for the mean and standard deviation of
+#' [measure_normal()]. A list mixes units, as in
+#' `lengthscale = list(depth = set_units(2, "km"), day = as.difftime(3, units = "weeks"))`.
+#' A plain number is taken to be in the unit of the column that it meets. Fits give plain
+#' numbers in the unit of the response, to which `noise` and a kernel from [fit_kernel()] are
+#' converted. Other arguments ignore a unit, with a warning. A measure with a density or a
+#' region cannot be converted, so make it in the units of the fit.
+#'
+#' **Dates as text** are read, in any locale, where they can mean only one thing:
+#' `2024-01-31`, `31 Jan 2024`, `31-Jan-2024`, `Jan 31, 2024` and `2024-01-31T10:00:00Z`.
+#' Month names must be English. `01/02/2024` is read only if other cells, such as
+#' `31/01/2024`, settle the order, and a year of two digits never is. `Jan 2024` and `2024-01`
+#' stand for the first of the month, and `10:00:30` for a length of time. A time without a
+#' zone is on the clock of the times that it meets. Dates that cannot be read are an error if
+#' they are all digits, and otherwise categories, with a warning.
+#'
+#' **Numbers as text**, such as `"1,5"`, or a column of numbers with one `"<4"`, are an error
+#' that quotes the cell. `"2142.5 kg"` is read as a number, with a warning, if every cell has
+#' the same unit.
+#'
+#' **Identifiers.** A character column with a different value in each of five or more rows is
+#' left out of the distance, with a message, and kept with the chosen rows. Make it a factor
+#' if it holds categories. A numeric column that repeats the row numbers still counts, but
+#' gets a message too. Both have the class `kerdesign_message_identifier`.
+#'
+#' **Spatial points** from sf or sp give their coordinates (`X` and `Y` for sf), and then
+#' their other columns. A second input is transformed to the coordinate reference system of
+#' the first. Longitude and latitude are taken as a flat map, with a warning: project them
+#' with `sf::st_transform()` for true distances. Lines and polygons are errors.
+#'
+#' **MCMC draws** in any format of posterior or coda give their variables, with the chains
+#' merged. `.chain`, `.iteration` and `.draw` are left out. Weighted draws bring their weights.
+#'
+#' A design's `$data` gives the chosen rows in the class that they came in: see [kd_design].
 #'
 #' @param x Points: the rows of a matrix or data frame, a numeric vector of
-#'   points in one dimension, or a design.
-#' @param weights `NULL` for \eqn{1/n} each, or a numeric vector with a weight
-#'   for each point. Weights may be negative, and are not normalised.
+#'   points in one dimension, a design, sf or sp points, or MCMC draws.
+#' @param weights `NULL` for \eqn{1/n} each or the weights of posterior draws, or a numeric
+#'   vector with a weight for each point. Weights may be negative, and are not normalised.
 #' @param derivative `NULL`, or whole numbers shaped like `x`: the order of the
 #'   derivative in each coordinate. A single row serves for every point.
+#' @param na A string: `"fail"` refuses missing values, and `"keep"` measures them as
+#'   [design_herding()] does.
 #' @inherit measure_uniform return
 #' @template ref-blup
 #' @family measures
@@ -25,9 +69,12 @@
 #'
 #' # The variance of the slope of a field at 0
 #' energy(measure_discrete(0, derivative = 1), kernel_gaussian(0.5))
-measure_discrete <- function(x, weights = NULL, derivative = NULL) {
-  table <- as_table(x, "x")
+measure_discrete <- function(x, weights = NULL, derivative = NULL, na = "fail") {
+  # A data.table can be reordered in place, which would part the rows from their points.
+  if (!missing(x) && inherits(x, "data.table")) x <- source_rows(x, seq_len(nrow(x)))
+  table <- as_table(x, "x", check_na(na))
   if (!is.null(weights)) {
+    if (inherits(weights, "units")) weights <- as.double(weights)
     weights <- unname(check_numbers(weights, "weights"))
     check_length(weights, nrow(table$x), "weights", "point")
   }
@@ -35,8 +82,9 @@ measure_discrete <- function(x, weights = NULL, derivative = NULL) {
 }
 
 table_measure <- function(table, weights = NULL, derivative = NULL) {
-  weights <- weights %||% rep(1 / nrow(table$x), nrow(table$x))
-  new_measure(list(atoms_term(table$x, weights, derivative)), table$coordinates)
+  weights <- weights %||% table[["weights"]] %||% rep(1 / nrow(table$x), nrow(table$x))
+  measure <- new_measure(list(atoms_term(table$x, weights, derivative)), table$coordinates)
+  with_origin(measure, table[["origin"]])
 }
 
 atoms_term <- function(x, weights, derivative = NULL) {

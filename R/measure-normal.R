@@ -7,7 +7,7 @@
 #'
 #' @param mean,sd Numeric vectors: the mean and the positive standard deviation
 #'   of each coordinate. A single number is recycled. Names of `mean` name the
-#'   coordinates.
+#'   coordinates. They may have units: see [measure_discrete()].
 #' @param q A vectorised, non-decreasing function on (0, 1), such as [qexp()].
 #' @param ... Measures (`kd_measure`), designs or points. The name of an
 #'   argument in one dimension names its coordinate.
@@ -25,16 +25,12 @@
 #' inputs
 #' design_herding(5, inputs)
 measure_normal <- function(mean = 0, sd = 1) {
-  pair <- recycle_pair(
-    check_numbers(mean, "mean", from = -largest_value, to = largest_value),
-    check_numbers(sd, "sd", above = 0, to = largest_value),
-    c("mean", "sd")
-  )
+  pair <- check_pair(mean, sd, c("mean", "sd"), spread = TRUE)
   parts <- Map(
     function(j, mean, sd) new_part("normal", j, mean = mean, sd = sd),
     seq_along(pair[[1]]), unname(pair[[1]]), unname(pair[[2]])
   )
-  simple_measure(parts, names(pair[[1]]))
+  simple_measure(parts, names(pair[[1]]), columns = attr(pair, "columns"))
 }
 
 #' @export

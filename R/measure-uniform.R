@@ -9,7 +9,8 @@
 #' designs and minimum-energy measures stay there.
 #'
 #' @param lower,upper Numeric vectors: the bounds of each coordinate. A single
-#'   number is recycled. Names of `lower` name the coordinates.
+#'   number is recycled. Names of `lower` name the coordinates. They may also be
+#'   dates, times or have units, and a list can mix these: see [measure_discrete()].
 #' @param inside `NULL`, or a function that takes a matrix of points and returns
 #'   `TRUE` or `FALSE` for each row.
 #' @param f A function that takes a matrix of points and returns the density at
@@ -29,19 +30,22 @@
 #'
 #' integral(measure_density(sin, 0, pi), function(x) x)
 measure_uniform <- function(lower = 0, upper = 1, inside = NULL) {
-  box <- check_bounds(lower, upper)
+  measure <- box_measure(check_bounds(lower, upper))
+  if (!is.null(inside)) {
+    region <- new_region(check_function(inside, "inside"), measure$terms[[1]])
+    measure$terms[[1]]$densities <- list(region)
+  }
+  measure
+}
+
+box_measure <- function(box) {
   parts <- Map(
     function(j, lower, upper) {
       new_part("uniform", j, lower = lower, upper = upper)
     },
     seq_along(box$lower), unname(box$lower), unname(box$upper)
   )
-  measure <- simple_measure(parts, names(box$lower))
-  if (!is.null(inside)) {
-    region <- new_region(check_function(inside, "inside"), measure$terms[[1]])
-    measure$terms[[1]]$densities <- list(region)
-  }
-  measure
+  simple_measure(parts, names(box$lower), columns = attr(box, "columns"))
 }
 
 new_region <- function(inside, box) {
@@ -71,7 +75,7 @@ measure_density <- function(f, lower, upper, breaks = NULL) {
 }
 
 box_density <- function(f, box, arg = "f", breaks = NULL) {
-  measure <- measure_uniform(box$lower, box$upper)
+  measure <- box_measure(box)
   term <- measure$terms[[1]]
   term$weight <- prod(box$upper - box$lower)
   density <- new_density(f, seq_along(term$labels), term$labels, arg)

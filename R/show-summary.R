@@ -28,10 +28,30 @@ print_moments <- function(moments) {
   cat("... and", format_count(nrow(moments) - 8), "more in $moments, with means nearer the target's\n")
 }
 
-print_rows <- function(points) {
-  shown <- seq_len(if (nrow(points) > 10) 6 else nrow(points))
-  print(points[shown, , drop = FALSE], digits = 4)
-  if (nrow(points) > length(shown)) {
-    cat("... and", format_count(nrow(points) - length(shown)), "more\n")
+# The first rows, and as many columns as fit on a line, always with the `last` if asked.
+print_rows <- function(points, last = FALSE) {
+  shown <- points[seq_len(if (nrow(points) > 10) 6 else nrow(points)), , drop = FALSE]
+  text <- rbind(names(shown), as.matrix(format(shown, digits = 4)))
+  widths <- apply(nchar(encodeString(text), "width"), 2, max) + 1
+  order <- unique(c(if (last) ncol(shown), seq_along(shown)))
+  room <- getOption("width") - max(nchar(rownames(shown))) - 1
+  # A table that wraps only once still fits on a screen.
+  fitting <- if (sum(widths) > 1.7 * room) sum(cumsum(widths[order]) <= room) else ncol(shown)
+  kept <- sort(order[seq_len(min(max(fitting, 1 + last), ncol(shown)))])
+  print(shown[kept], digits = 4)
+  if (nrow(points) > nrow(shown)) {
+    cat("... and", format_count(nrow(points) - nrow(shown)), "more\n")
   }
+  rest <- names(shown)[-kept]
+  if (length(rest) > 0) {
+    noun <- if (length(rest) == 1) "more column:" else "more columns:"
+    line <- paste("... and", length(rest), noun, toString(encodeString(rest)))
+    cat(strwrap(shorten(line, 2), getOption("width"), exdent = 2), sep = "\n")
+  }
+}
+
+# Text that takes about so many lines at most.
+shorten <- function(text, lines) {
+  room <- lines * max(getOption("width") - 15, 20)
+  if (nchar(text) <= room) text else paste(sub(" [^ ]*$", "", substr(text, 1, room)), "...")
 }

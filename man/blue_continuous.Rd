@@ -10,7 +10,8 @@ blue_continuous(kernel, lower, upper, trend = ~1, y = NULL)
 \item{kernel}{A kernel (\code{kd_kernel}).}
 
 \item{lower, upper}{Numeric vectors: the bounds of each coordinate. A single
-number is recycled. Names of \code{lower} name the coordinates.}
+number is recycled. Names of \code{lower} name the coordinates. They may also be
+dates, times or have units, and a list can mix these: see \code{\link[=measure_discrete]{measure_discrete()}}.}
 
 \item{trend}{A one-sided formula in the names of the coordinates: \code{~0} for
 simple kriging with mean 0, \code{~1} for ordinary kriging, and others for

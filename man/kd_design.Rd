@@ -46,8 +46,9 @@ wherever a measure or points are expected.
 }
 \details{
 \itemize{
-\item \code{as.data.frame()} gives the points with their columns' types. For rows of a
-data set, the row names are their numbers in it.
+\item \code{as.data.frame()} gives a plain data frame of the points, with their columns' types
+and any identifiers. Quantities with units and the coordinates of a geometry are plain
+numbers. For rows of a data set, the row names are their numbers in it.
 \item \code{as.matrix()} gives them as numbers, with a category as one indicator
 column for each level. \code{design[i, j]}, \code{dim()} and \code{dimnames()} are those of
 this matrix, so \code{nrow()} and \code{apply()} work too.
@@ -59,12 +60,19 @@ scaled to the same total.
 \verb{$kernel} and \verb{$target} are those that the design was made for, \verb{$mmd} is its
 MMD (after each step, if it is nested), and \verb{$index} holds the rows that it
 took from its candidates.
+
+\verb{$data} holds those rows themselves, in the class that they came in: a data frame, a
+tibble, a data.table, sf or sp points, posterior draws or coda chains, with their units,
+row names and identifiers. Draws come back as one chain, without their old weights: the
+design's own are \code{weights(design)}. It is \code{NULL} for a plain matrix or vector, and when
+some points are not among the rows, as when \code{\link[=design_support]{design_support()}} moves them freely.
 }
 \examples{
 design <- design_herding(20, faithful, method = "simplex")
 as.data.frame(head(design, 5))
 weights(head(design, 5))
 design[1:3, "waiting"]
+design_herding(3, mtcars)$data
 }
 \seealso{
 Other designs: 

@@ -19,7 +19,7 @@ argument in one dimension names its coordinate.}
 
 \item{mean, sd}{Numeric vectors: the mean and the positive standard deviation
 of each coordinate. A single number is recycled. Names of \code{mean} name the
-coordinates.}
+coordinates. They may have units: see \code{\link[=measure_discrete]{measure_discrete()}}.}
 
 \item{q}{A vectorised, non-decreasing function on (0, 1), such as \code{\link[=qexp]{qexp()}}.}
 }

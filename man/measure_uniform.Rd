@@ -11,7 +11,8 @@ measure_density(f, lower, upper, breaks = NULL)
 }
 \arguments{
 \item{lower, upper}{Numeric vectors: the bounds of each coordinate. A single
-number is recycled. Names of \code{lower} name the coordinates.}
+number is recycled. Names of \code{lower} name the coordinates. They may also be
+dates, times or have units, and a list can mix these: see \code{\link[=measure_discrete]{measure_discrete()}}.}
 
 \item{inside}{\code{NULL}, or a function that takes a matrix of points and returns
 \code{TRUE} or \code{FALSE} for each row.}

@@ -16,6 +16,13 @@ read_lines <- function(lines, reader = utils::read.csv, ..., end = "\n") {
   reader(path, ...)
 }
 
+# Each line keeps its own bytes, whatever its encoding.
+read_saved <- function(lines, reader) {
+  path <- withr::local_tempfile(fileext = ".csv")
+  writeBin(unlist(lapply(lines, function(line) c(charToRaw(line), charToRaw("\n")))), path)
+  reader(path)
+}
+
 field <- kernel_matern(lengthscale = 5)
 
 table_uses <- list(
@@ -130,4 +137,59 @@ test_that("names, levels and values never run as code", {
     quoted(functional_cov(x[2:3], stats::setNames(list(box), name), field), "estimable")
   }
   expect_false(getOption("kerdesign.ran"))
+})
+
+test_that("each reader gives the clean design of a saved table, or a message with the cause", {
+  skip_if_not_installed("readr")
+  skip_if_not_installed("data.table")
+  skip_if_not(l10n_info()$`UTF-8`)
+  withr::local_locale(c(LC_TIME = "C"))
+  survey <- transform(clean, day = as.Date("2023-03-10") + 17 * day)
+  survey$site[c(4, 6)] <- "\u00e9cole"
+  spelt <- function(format) csv_lines(transform(survey, day = format(day, format)))
+  typed <- function(column, row, text) {
+    survey[[column]] <- replace(as.character(survey[[column]]), row, text)
+    csv_lines(survey)
+  }
+  lines <- csv_lines(survey)
+  same <- c(
+    list(lines, toupper(lines), iconv(lines, "UTF-8", "latin1"), paste0(lines, "\r")),
+    list(replace(lines, 1, paste0("\ufeff", lines[1]))),
+    lapply(
+      c("%d %b %Y", "%d-%b-%Y", "\"%b %d, %Y\"", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%FT10:00:00Z"),
+      spelt
+    )
+  )
+  either <- list(
+    `wrong separator` = csv_lines(survey, ";"), `wrong separator` = csv_lines(survey, "\t"),
+    `wrong separator|depth.*"1,5"` = csv_lines(survey, ";", ","),
+    `"day".*skip` = c("Survey,,", lines), `whole lines.*skip` = c("Survey", lines),
+    `day.*day or the month` = spelt("01/%m/%Y"), `day.*two digits` = spelt("%d-%b-%y"),
+    `site.*NORTH.*case` = typed("site", 1, "NORTH"), `site.*stop` = typed("site", 1, "north."),
+    `site.*accents` = typed("site", 4, "e\u0301cole"),
+    `site.*accents` = replace(lines, 5, iconv(lines[5], "UTF-8", "latin1")),
+    `depth.*"<4"` = typed("depth", 2, "<4"), `day.*"tbc"` = typed("day", 2, "tbc")
+  )
+  readers <- list(
+    utils::read.csv, data.table::fread,
+    function(path) readr::read_csv(path, show_col_types = FALSE, progress = FALSE, lazy = FALSE)
+  )
+  expected <- table_uses$herding(survey)
+  files <- c(same, either)
+  for (k in seq_along(files)) {
+    for (reader in readers) {
+      # A reader may itself refuse the file.
+      x <- try(suppressMessages(suppressWarnings(read_saved(files[[k]], reader))), silent = TRUE)
+      if (k > length(same) && inherits(x, "try-error")) next
+      result <- tryCatch(
+        table_uses$herding(x),
+        kerdesign_error = conditionMessage, kerdesign_warning = conditionMessage
+      )
+      if (k > length(same) && is.character(result)) {
+        expect_match(gsub("\\s+", " ", result), names(files)[k])
+      } else {
+        expect_equal(result, expected, label = paste("file", k))
+      }
+    }
+  }
 })
