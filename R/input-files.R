@@ -52,19 +52,19 @@ warn_if_alike <- function(labels, name, arg) {
   plain <- chartr(wide, paste(c(0:9, letters, letters), collapse = ""), plain)
   plain <- gsub("^[\\s\u00a0]+|(?<=\\w)[.]$|[\\s\u00a0]+$|\u200b| +(?= )", "", plain, perl = TRUE)
   twins <- plain %in% plain[anyDuplicated(plain)]
-  cause <- "case or spaces, or a final stop"
+  cause <- "case or spaces, or a final stop."
   # An accent may be stored apart from its letter, or as a byte of another encoding.
   recoded <- "\\p{L}[\u0300-\u036f]+|<[89a-f][0-9a-f]>"
   odd <- grepl(recoded, plain, perl = TRUE)
   if (!any(twins) && any(odd)) {
     plain <- gsub(paste0(recoded, "|[^ -~]"), "?", plain, perl = TRUE)
     twins <- plain %in% intersect(plain[odd], plain[!odd])[1]
-    cause <- "how their accents are encoded"
+    cause <- "how their accents are encoded."
   }
   if (any(twins)) {
     warn(c(
-      "Column {.var {name}} of {.arg {arg}} has the categories
-       {.val {encodeString(labels[twins])}}, which differ only in {cause}.",
+      paste("Column {.var {name}} of {.arg {arg}} has the categories
+             {.val {labels[twins]}}, which differ only in", cause),
       i = "Spell them alike or, if they do differ, make the column a factor."
     ), "input")
   }

@@ -141,7 +141,8 @@ refuse_numbers <- function(column) {
 # For an argument that must be numbers.
 check_not_text <- function(values, arg) {
   if (is_text(values)) {
-    column <- list(values = values, labels = unique(as.character(values[!is.na(values)])), arg = arg)
+    labels <- unique(as.character(values[!is.na(values)]))
+    column <- list(values = values, labels = labels, arg = arg)
     text <- plain_text(column$labels)
     if (any(looks_numeric(text) | !is.na(split_quantities(text)[, 1]))) refuse_numbers(column)
   }

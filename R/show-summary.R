@@ -23,9 +23,12 @@ print_moments <- function(moments) {
   misses <- abs(moments$mean - moments$target.mean) / moments$target.sd
   worst <- as.matrix(moments[order(-replace(misses, moments$target.sd == 0, 0))[1:8], ])
   cells <- array(vapply(worst, format, "", digits = 4), dim(worst), dimnames(worst))
-  rownames(cells) <- cli::ansi_strtrim(rownames(cells), max(getOption("width") - 48, 12))
+  half <- max(getOption("width") - 48, 12) %/% 2 - 1
+  ends <- sprintf("^(.{%d}).{3,}(.{%d})$", half, half)
+  rownames(cells) <- sub(ends, "\\1..\\2", rownames(cells))
   print(cells, quote = FALSE, right = TRUE)
-  cat("... and", format_count(nrow(moments) - 8), "more in $moments, with means nearer the target's\n")
+  rest <- format_count(nrow(moments) - 8)
+  cat("... and", rest, "more in $moments, with means nearer the target's\n")
 }
 
 # The first rows, and as many columns as fit on a line, always with the `last` if asked.

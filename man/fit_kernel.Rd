@@ -11,7 +11,7 @@ fit_kernel(x, y, kernel, trend = ~1, noise = NULL, method = "reml")
 }
 \arguments{
 \item{x}{Points: the rows of a matrix or data frame, a numeric vector of
-points in one dimension, or a design.}
+points in one dimension, a design, sf or sp points, or MCMC draws.}
 
 \item{y}{A numeric vector with a response for each point.}
 

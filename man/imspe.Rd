@@ -8,7 +8,7 @@ imspe(x, kernel, measure, trend = ~1, noise = NULL)
 }
 \arguments{
 \item{x}{Points: the rows of a matrix or data frame, a numeric vector of
-points in one dimension, or a design.}
+points in one dimension, a design, sf or sp points, or MCMC draws.}
 
 \item{kernel}{A kernel (\code{kd_kernel}).}
 
