@@ -6,7 +6,7 @@ capture_groups <- function(pattern, text) {
   starts <- attr(found, "capture.start")
   groups <- substring(text, starts, starts + attr(found, "capture.length") - 1)
   groups[rep_len(found < 0, length(groups))] <- NA
-  matrix(groups, length(text))
+  matrix(groups, length(text), ncol(starts))
 }
 
 # For plain_text(): whether each is `shaped` like a date or a time, and its `seconds` since

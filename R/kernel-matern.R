@@ -15,7 +15,8 @@
 #'
 #' @param nu A number above 0 and at most 1000: the smoothness.
 #' @param lengthscale A positive number, or a numeric vector with one for each
-#'   coordinate. Names are matched to the coordinates.
+#'   coordinate. Names are matched to the coordinates. It may be a `difftime` or have
+#'   `units`, and a list can mix these: see [measure_discrete()].
 #' @param variance A positive number: the value \eqn{\sigma^2} at distance 0.
 #' @param form A string. `"product"` multiplies one kernel for each coordinate,
 #'   and `"radial"` uses the Euclidean distance.

@@ -25,7 +25,8 @@ and \code{"radial"} uses the Euclidean distance.}
 \item{epsilon}{A number, at least 0, that keeps the kernel finite.}
 
 \item{lengthscale}{A positive number, or a numeric vector with one for each
-coordinate. Names are matched to the coordinates.}
+coordinate. Names are matched to the coordinates. It may be a \code{difftime} or have
+\code{units}, and a list can mix these: see \code{\link[=measure_discrete]{measure_discrete()}}.}
 }
 \value{
 A kernel (\code{kd_kernel}).

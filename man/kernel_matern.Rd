@@ -14,7 +14,8 @@ kernel_exponential(lengthscale = 1, variance = 1, form = "product")
 }
 \arguments{
 \item{lengthscale}{A positive number, or a numeric vector with one for each
-coordinate. Names are matched to the coordinates.}
+coordinate. Names are matched to the coordinates. It may be a \code{difftime} or have
+\code{units}, and a list can mix these: see \code{\link[=measure_discrete]{measure_discrete()}}.}
 
 \item{variance}{A positive number: the value \eqn{\sigma^2} at distance 0.}
 

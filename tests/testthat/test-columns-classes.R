@@ -103,7 +103,8 @@ test_that("points in another reference system are transformed", {
   expect_refusal(
     design_herding(3, sf::as_Spatial(sf::st_buffer(points, 9))), "SpatialPolygons", "unsupported"
   )
-  expect_refusal(energy(sf::st_sfc(sf::st_point(1:2 / 2), sf::st_point()), kernel), "missing.*row 2")
+  gap <- sf::st_sfc(sf::st_point(1:2 / 2), sf::st_point())
+  expect_refusal(energy(gap, kernel), "missing.*row 2")
 })
 
 test_that("a design from 74 columns prints on one screen", {

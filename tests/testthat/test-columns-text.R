@@ -26,7 +26,7 @@ test_that("dates and times are read in every unambiguous spelling", {
   expect_equal(read_back(zoned), times, tolerance = 0)
   expect_equal(read_back(c("1st Sept 2020", "Feb 2021")), as.Date(c("2020-09-01", "2021-02-01")))
   expect_equal(read_back(c("2020-01", "2020-02")), as.Date(c("2020-01-01", "2020-02-01")))
-  expect_equal(read_back(c("10:00:30.5", "1:05 pm")), as.difftime(c(36030.5, 47100), units = "secs"))
+  expect_equal(read_back(c("10:00:30.5", "1:05 pm")), .difftime(c(36030.5, 47100), "secs"))
   expect_identical(read_back(c("2010-11", "2011-12")), c("2010-11", "2011-12"))
 })
 

@@ -39,7 +39,8 @@ test_that("results do not depend on the unit that each input is given in", {
   kinds <- list(c("m", "km", "ft"), c("degC", "K", "degF"), c("s", "min", "h"))
   own <- vapply(kinds, `[`, "", 1)
   dress <- function(x, as = vapply(kinds, sample, "", 1)) {
-    list2DF(Map(function(j, unit) measured(measured(x[, j], own[j]), unit), c(a = 1, b = 2, c = 3), as))
+    column <- function(j) measured(measured(x[, j], own[j]), as[j])
+    list2DF(lapply(c(a = 1, b = 2, c = 3), column))
   }
   for (trial in 1:10) {
     x <- `colnames<-`(50 * random_points(12, 3), c("a", "b", "c"))

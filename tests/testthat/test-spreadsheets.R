@@ -156,7 +156,7 @@ test_that("each reader gives the clean design of a saved table, or a message wit
     list(lines, toupper(lines), iconv(lines, "UTF-8", "latin1"), paste0(lines, "\r")),
     list(replace(lines, 1, paste0("\ufeff", lines[1]))),
     lapply(
-      c("%d %b %Y", "%d-%b-%Y", "\"%b %d, %Y\"", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%FT10:00:00Z"),
+      c("%d %b %Y", "%d-%b-%Y", "\"%b %d, %Y\"", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%FT10:00Z"),
       spelt
     )
   )
