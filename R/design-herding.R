@@ -119,7 +119,7 @@
 #' as.data.frame(design_herding(6, iris))
 #'
 #' # A quarter of the days lack an ozone reading, and so does a quarter of the subset
-#' as.data.frame(design_herding(12, airquality, na = "keep"))
+#' as.data.frame(design_herding(20, airquality, na = "keep"))
 design_herding <- function(n, target, kernel = NULL, candidates = NULL,
                            method = NULL, start = NULL, distinct = TRUE,
                            moments = ~1, criterion = "D", na = "fail") {

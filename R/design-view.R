@@ -69,7 +69,8 @@ trace_view <- function(design) {
 }
 
 potential_view <- function(design) {
-  if (is.null(design$kernel) || ncol(as.matrix(design)) > 2 || any(has_absent(design$coordinates))) {
+  flat <- ncol(as.matrix(design)) <= 2 && !any(has_absent(design$coordinates))
+  if (is.null(design$kernel) || !flat) {
     abort("{.arg type} {.val potential} needs a design that has a kernel and at
            most two coordinates, without missing values.", "unsupported")
   }

@@ -7,7 +7,10 @@
 # `name` and `relative` are as in kernel_parameters().
 search_space <- function(model, estimated, spread) {
   widths <- column_spans(model$x)
-  gaps <- apply(model$x, 2, function(column) stats::median(diff(sort(unique(column)))))
+  gaps <- drop(by_column(
+    model$x, rep(1, nrow(model$x)), function(column) stats::median(diff(sort(unique(column)))),
+    function(counts) rbind(rep(1, length(counts)))
+  ))
   gaps[widths == 0] <- Inf
   widths[widths == 0] <- if (any(widths > 0)) min(widths[widths > 0]) else 1
   own <- kernel_parameters(model$kernel, widths, gaps)

@@ -67,8 +67,9 @@ full_matrix <- function(values, widths, labels) {
   x
 }
 
-# do.call(rbind, matrices)
+# The rows of a list of matrices, some of which may be NULL.
 stack_rows <- function(matrices) {
+  matrices <- matrices[!vapply(matrices, is.null, TRUE)]
   if (length(matrices) == 1) {
     return(matrices[[1]])
   }
@@ -92,12 +93,17 @@ map_column <- function(x, j, f) {
 
 # identical(), which would expand the packed matrices in `a` and `b`.
 is_same <- function(a, b) {
-  folded <- function(object) {
-    rapply(list(object), function(x) {
-      if (is_packed(x)) list(cpp_packing(x), colnames(x)) else x
-    }, "matrix", how = "replace")
-  }
   identical(folded(a), folded(b))
+}
+
+folded <- function(x) {
+  if (is.list(x)) {
+    rapply(x, folded, "matrix", how = "replace")
+  } else if (is_packed(x)) {
+    list(cpp_packing(x), colnames(x))
+  } else {
+    x
+  }
 }
 
 # For each column of the full matrix, its part of number(values) or, for a category,

@@ -206,7 +206,7 @@ design_herding(40, box, start = design)
 as.data.frame(design_herding(6, iris))
 
 # A quarter of the days lack an ozone reading, and so does a quarter of the subset
-as.data.frame(design_herding(12, airquality, na = "keep"))
+as.data.frame(design_herding(20, airquality, na = "keep"))
 }
 \references{
 Pronzato, L. and Zhigljavsky, A. (2020). Bayesian quadrature,

@@ -47,11 +47,15 @@ Axis widest_axis(const Points& points, const std::vector<double>& rates,
   for (Index j = numbers; j < length(rates); ++j) {
     std::map<double, Index> counts;
     for (Index i = 0; i < count; i += stride) ++counts[points(rows[i], j)];
-    // The commonest level is the one that comes nearest to half of the rows.
-    const auto commonest = std::max_element(
-        counts.begin(), counts.end(),
-        [](const auto& a, const auto& b) { return a.second < b.second; });
-    consider({j, commonest->first});
+    // Only the levels that come nearest to half of the sample can be widest.
+    const auto balance = [&](Index k) {
+      return std::min(k, count_blocks(count, stride) - k);
+    };
+    Index best = 0;
+    for (const auto& [level, k] : counts) best = std::max(best, balance(k));
+    for (const auto& [level, k] : counts) {
+      if (balance(k) == best) consider({j, level});
+    }
   }
   return widest;
 }
