@@ -76,7 +76,8 @@ solve_model <- function(model, method) {
   }
   system <- new_system(model, model$distinct, model$values, method == "olse")
   labels <- names(model$trend$columns)
-  covariance <- tcrossprod(system$root) - tcrossprod(shift_loadings(system, diag(length(labels))))
+  map <- model$map %||% diag(length(labels))
+  covariance <- tcrossprod(map %*% system$root) - tcrossprod(shift_loadings(system, map))
   diag(covariance) <- pmax(diag(covariance), 0)
   if (conditional) covariance[1, ] <- covariance[, 1] <- NA
   fit <- new_fit(
@@ -92,7 +93,7 @@ solve_model <- function(model, method) {
       system$root %*% crossprod(system$whitened %*% system$root, fit$whitened)
     }
   }
-  fit$coefficients <- stats::setNames(as.vector(fit$beta), labels)
+  fit$coefficients <- stats::setNames(as.vector(map %*% fit$beta), labels)
   used <- tabulate(system$rows, nrow(model$x)) > 0
   warn_if_left_out(fit, model$distinct[!used[model$distinct]])
   fit
@@ -106,15 +107,16 @@ new_fit <- function(method, model, ...) {
 }
 
 # A fit stores its responses less any known mean.
-given_responses <- function(fit) fit$y + (fit$offset %||% 0)
+given_responses <- function(fit) fit$y + known_mean(fit, fit$x, fit$derivative)
 
 warn_if_left_out <- function(fit, rows) {
   if (length(rows) == 0) {
     return(invisible())
   }
   miss <- if (!is.null(fit$y)) {
-    predicted <- predict_points(fit, take_rows(fit$x, rows), take_rows(fit$derivative, rows))
-    format_numbers(max(abs(predicted$fit - fit$y[rows])), 2)
+    at <- if (is.null(fit$trend$tied)) rows else seq_len(nrow(fit$x))
+    predicted <- predict_points(fit, take_rows(fit$x, at), take_rows(fit$derivative, at))
+    format_numbers(max(abs(predicted$fit[match(rows, at)] - given_responses(fit)[rows])), 2)
   }
   warn(c(
     "The covariance is singular to rounding error: the other observations

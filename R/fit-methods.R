@@ -52,7 +52,8 @@ vcov.kd_fit <- function(object, ...) check_version(object, "object")$vcov
 weights.kd_fit <- function(object, ...) {
   p <- length(coef(object))
   weights <- object[["weights"]] %||% if (!is.null(object$system)) {
-    solve_targets(object$system, matrix(0, length(object$system$rows), p), diag(p), 0)$weights
+    covariances <- matrix(0, length(object$system$rows), p)
+    solve_targets(object$system, covariances, object$map %||% diag(p), 0)$weights
   }
   if (!is.matrix(weights)) {
     return(if (p == 1) weights[[1]] else weights)
@@ -81,7 +82,7 @@ fitted.kd_fit <- function(object, ...) {
     abort("{.arg object} was fitted without responses {.arg y}.", "unsupported")
   }
   values <- trend_values(object$trend, object$x, object$derivative)
-  drop(values %*% object$beta) + (object$offset %||% 0)
+  drop(values %*% object$beta) + known_mean(object, object$x, object$derivative)
 }
 
 #' @rdname kd_fit

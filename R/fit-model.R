@@ -1,6 +1,7 @@
 # Checks the arguments of a linear model. The result serves as observations for
 # the solver, and also holds `y`, the `trend` and its `values`, and the rows
-# that are `distinct`.
+# that are `distinct`. `y` is less any offset. A trend that has been centred comes with
+# the `map` from its coefficients to those of the formula.
 linear_model <- function(table, y, kernel, trend, noise, derivative = NULL) {
   x <- table$x
   kernel <- kernel_for_response(bind_kernel(kernel, table$coordinates), y)
@@ -8,11 +9,28 @@ linear_model <- function(table, y, kernel, trend, noise, derivative = NULL) {
   model <- list(
     kernel = kernel, x = x, derivative = derivative,
     noise = as_noise(noise %||% kernel_noise(kernel, x), nrow(x)), y = as_response(y, nrow(x)),
-    trend = as_trend(trend, table$coordinates, x), coordinates = table$coordinates
+    trend = as_trend(trend, table$coordinates, x, offset = TRUE), coordinates = table$coordinates
   )
   check_field_kernel(model$kernel, model$trend, ncol(x))
   check_smoothness(model$kernel, derivative)
-  c(model, list(values = trend_values(model$trend, x, derivative), distinct = distinct_rows(model)))
+  model$trend <- estimable_trend(model$trend, x, derivative)
+  model$map <- model$trend$map
+  if (!is.null(model$y)) model$y <- model$y - known_mean(model, x, derivative)
+  values <- trend_values(model$trend, x, derivative)
+  # Centring bares the rounding of the points, which could pass for a column of its own.
+  if (isTRUE(model$trend$noise > 1e-11)) {
+    check_independent(values, colnames(values), "at the observations", noise = model$trend$noise)
+  }
+  c(model, list(values = values, distinct = distinct_rows(model)))
+}
+
+# The part of the mean that is not estimated: a constant `offset`, and the trend's offsets.
+known_mean <- function(fit, at, derivative = NULL) {
+  level <- (fit$offset %||% 0) * if (is.null(derivative)) 1 else rowSums(derivative) == 0
+  if (is.null(fit$trend$offset)) {
+    return(level)
+  }
+  level + rowSums(trend_values(offset_trend(fit$trend), at, derivative))
 }
 
 check_field_kernel <- function(kernel, trend, d) {

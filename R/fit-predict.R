@@ -60,12 +60,11 @@ predict_points.kd_fit <- function(fit, at, derivative = NULL) {
   missed <- trend - simple$means[, seq_len(ncol(trend)), drop = FALSE]
   variance <- simple$variance + rowSums((missed %*% system$root)^2) -
     rowSums(shift_loadings(system, trend)^2)
-  values <- if (is.null(derivative)) 1 else rowSums(derivative) == 0
   data.frame(
     fit = if (is.null(fit$y)) {
       NA_real_
     } else {
-      simple$means[, ncol(trend) + 1] + drop(missed %*% fit$beta) + (fit$offset %||% 0) * values
+      simple$means[, ncol(trend) + 1] + drop(missed %*% fit$beta) + known_mean(fit, at, derivative)
     },
     se = sqrt(pmax(variance, 0))
   )
@@ -150,6 +149,12 @@ solve_measures <- function(fit, targets) {
   if (!is.null(fit$offset)) {
     masses <- vapply(targets, function(target) measure_mass(target)$value, 1)
     solved$estimates <- solved$estimates + fit$offset * masses
+  }
+  if (!is.null(fit$trend$offset)) {
+    offsets <- lapply(targets, function(target) trend_integrals(offset_trend(fit$trend), target))
+    solved$estimates <- solved$estimates + vapply(offsets, function(part) sum(part$value), 1)
+    diag(solved$error) <- diag(solved$error) +
+      vapply(offsets, function(part) sum(estimate_error(part))^2, 1)
   }
   solved
 }

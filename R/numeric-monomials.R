@@ -14,18 +14,23 @@ monomial_families <- function(f, x, everywhere = x) {
   if (NCOL(values) < 2) {
     return(NULL)
   }
-  p <- ncol(values)
   links <- do.call(rbind, lapply(far, function(j) {
     found <- proportional_columns(values * probes[, j], values)
     cbind(found, axis = rep(j, nrow(found)))
   }))
+  linked_families(links, ncol(values), ncol(x))
+}
+
+# The same for `p` columns in `d` coordinates, from `links`: column `to` is `factor` times
+# column `from` times the coordinate `axis`.
+linked_families <- function(links, p, d) {
   depth <- numeric(p)
   for (pass in seq_len(p)) {
     for (i in seq_len(nrow(links))) {
       depth[links[i, "to"]] <- max(depth[links[i, "to"]], depth[links[i, "from"]] + 1)
     }
   }
-  family <- list(base = seq_len(p), factor = rep(1, p), powers = matrix(0, p, ncol(x)))
+  family <- list(base = seq_len(p), factor = rep(1, p), powers = matrix(0, p, d))
   for (i in order(depth[links[, "to"]])) family <- join_family(family, as.list(links[i, ]))
   if (any(family$powers > 0)) family
 }

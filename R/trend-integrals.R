@@ -2,10 +2,17 @@
 
 # For each trend function h, the measure h(x) measure(dx).
 trend_measures <- function(trend, measure) {
+  check_covers(trend, measure)
   lapply(seq_along(trend$columns), function(k) {
     terms <- lapply(measure$terms, weigh_term, trend, k)
     new_measure(terms, measure$coordinates)
   })
+}
+
+check_covers <- function(trend, measure) {
+  if (!is.null(trend$categories) || !is.null(trend$aliased)) {
+    check_reach(trend, measure_example(measure, 4096))
+  }
 }
 
 weigh_term <- function(term, trend, k) {
@@ -19,7 +26,7 @@ weigh_term <- function(term, trend, k) {
   }
   if (is_atoms(term)) {
     atoms <- term$parts[[1]]
-    term$parts[[1]]$weights <- atoms$weights * trend_values(trend, atoms$x)[, k]
+    term$parts[[1]]$weights <- atoms$weights * trend_values(one_column(trend, k), atoms$x)[, 1]
     return(term)
   }
   for (expression in factors) {
@@ -33,11 +40,16 @@ weigh_term <- function(term, trend, k) {
   surveyed(term)
 }
 
+one_column <- function(trend, k) {
+  replace(trend, c("columns", "categories", "aliased"), list(trend$columns[k], NULL, NULL))
+}
+
 # The integral of each trend function.
 trend_integrals <- function(trend, measure) {
   if (length(trend$columns) == 0) {
     return(new_estimate(numeric()))
   }
+  check_covers(trend, measure)
   over_term <- function(term) {
     if (is_atoms(term)) {
       atoms <- term$parts[[1]]

@@ -1,0 +1,75 @@
+# The names in a trend's expressions, and what they stand for.
+
+# The places in a call that hold expressions of their own.
+open_parts <- function(call) {
+  if (rlang::is_call(call, c("$", "@"))) {
+    return(2)
+  }
+  given <- !vapply(as.list(call), rlang::is_missing, TRUE)
+  if (!rlang::is_call(call, c("::", ":::"))) setdiff(which(given), if (is.name(call[[1]])) 1)
+}
+
+# As substitute(), but for variables alone: not functions, fields or a function's arguments.
+replace_names <- function(expression, values) {
+  if (is.name(expression)) {
+    return(values[[as.character(expression)]] %||% expression)
+  }
+  if (rlang::is_call(expression, "function")) values[names(expression[[2]])] <- NULL
+  for (i in if (is.call(expression)) open_parts(expression)) {
+    if (is.language(expression[[i]])) expression[[i]] <- replace_names(expression[[i]], values)
+  }
+  expression
+}
+
+# Every name in an expression, and every string, which may name a function.
+mentioned_names <- function(expression) {
+  if (is.call(expression) || is.pairlist(expression) || is.expression(expression)) {
+    return(unique(unlist(lapply(as.list(expression), mentioned_names))))
+  }
+  if (is.name(expression) || rlang::is_string(expression)) setdiff(as.character(expression), "")
+}
+
+# An environment with copies of what `expressions` need from `scope`, apart from the names
+# that are `bound`. Later changes to the user's variables do not reach it, and it holds
+# nothing else that would burden saveRDS().
+copy_scope <- function(expressions, scope, bound) {
+  home <- asNamespace("stats")
+  copy_names(setdiff(mentioned_names(as.expression(expressions)), bound), scope, home, new.env())
+}
+
+# Functions and other values are kept apart, since one name may stand for both. `done`
+# holds the `originals` and `copies` of the user's functions, which may call each other.
+copy_names <- function(names, scope, parent, done) {
+  functions <- values <- list()
+  for (name in names[nchar(names, "bytes") < 256 & !grepl("^[.][.]", names, useBytes = TRUE)]) {
+    find <- function(mode) tryCatch(get0(name, scope, mode), error = function(cause) NULL)
+    f <- find("function")
+    standard <- get0(name, asNamespace("stats"), inherits = FALSE) %||% baseenv()[[name]]
+    if (!is.null(f) && !identical(f, standard)) functions[[name]] <- copy_function(f, done)
+    value <- find("any")
+    if (!is.null(value) && !is.function(value)) values[[name]] <- value
+  }
+  for (layer in list(functions, values)) {
+    if (length(layer) > 0) parent <- list2env(layer, parent = parent)
+  }
+  parent
+}
+
+# A function of the user's, with its own copies of the variables that it reads.
+copy_function <- function(f, done) {
+  scope <- environment(f)
+  if (is.null(scope) || isNamespace(scope) || isS4(f) || "..." %in% names(scope)) {
+    return(f)
+  }
+  known <- Position(function(other) identical(other, f), done$originals)
+  if (!is.na(known)) {
+    return(done$copies[[known]])
+  }
+  copy <- `environment<-`(f, new.env(parent = emptyenv()))
+  done$originals <- c(done$originals, f)
+  done$copies <- c(done$copies, copy)
+  names <- setdiff(c(mentioned_names(body(f)), mentioned_names(formals(f))), names(formals(f)))
+  own <- environment(copy)
+  parent.env(own) <- copy_names(as.character(names), scope, topenv(scope), done)
+  copy
+}
