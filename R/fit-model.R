@@ -69,7 +69,8 @@ distinct_rows <- function(model) {
   if (length(exact) < 2) {
     return(rows)
   }
-  first <- exact[first_copies(take_rows(cbind(model$x, model$derivative), exact))]
+  points <- if (is.null(model$derivative)) model$x else cbind(model$x, model$derivative)
+  first <- exact[first_copies(take_rows(points, exact))]
   if (!is.null(model$y)) {
     clash <- which(abs(model$y[exact] - model$y[first]) > 1e-14 * max(abs(model$y)))
     if (length(clash) > 0) {

@@ -6,10 +6,10 @@
 # gives. Where the plain coding does so too it is preferred, since it needs no column for
 # FALSE, and repeats none in formulas such as ~ 0 + a + a:f.
 coded_columns <- function(model, variables, trend, source) {
+  codes <- attr(model, "factors")
   kinds <- vapply(variables, function(variable) variable$kind %||% "number", "")
   if (!source$modelled) kinds[kinds == "logical"] <- "number"
-  codes <- attr(model, "factors")
-  if (all(kinds == "number")) {
+  if (length(codes) == 0 || all(kinds == "number")) {
     return(multiply_terms(model, variables, codes < 0))
   }
   every <- standard_coding(model, kinds != "number")

@@ -184,7 +184,8 @@ matrix_column <- function(j, expression, value) {
     if (is.null(coefs)) {
       return(call("^", arguments[[i]], degrees[i]))
     }
-    bquote(poly(.(arguments[[i]]), degree = .(degrees[i]), coefs = .(coefs[[i]]))[, .(degrees[i])])
+    basis <- call("poly", arguments[[i]], degree = length(coefs[[i]]$alpha), coefs = coefs[[i]])
+    bquote(.(basis)[, .(degrees[i])])
   })
 }
 
