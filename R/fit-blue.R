@@ -12,6 +12,28 @@
 #' A conditionally positive definite kernel, such as [kernel_distance()], needs
 #' an intercept. It does not define the intercept's variance, which is `NA`.
 #'
+#' @section Trends:
+#' A trend spans the columns that [lm()] gives for the same formula, with
+#' interactions, `.`, [poly()], splines, [factor()], [cut()] and functions of dates.
+#'
+#' * A coordinate that is a category, even an ordered one, is compared with its
+#'   first level, in coefficients such as `Species=virginica`. For other contrasts
+#'   write `C(f, contr.sum)` or `ordered(f)`, which are coded and named as in `lm()`.
+#'   The coefficient of a logical term is that of `TRUE`.
+#' * Levels without observations are dropped. So are interactions with categories
+#'   that the points cannot tell apart, with a warning. Predictions that would need
+#'   either are refused. Other collinear terms are an error.
+#' * `offset()` is a known part of the mean. Predictions include it, and
+#'   [weights()] apply to the responses less it.
+#' * What a term takes from the data, such as the mean in `I(x - mean(x))`, is
+#'   fixed at the fit, and so are the workspace variables that it uses. Where there
+#'   is a measure in place of data, it is taken, unweighted, from the measure's
+#'   atoms or from 256 points spread over it.
+#' * A term that still depends on other rows, such as `rank(x)`, is fitted, but
+#'   new points, derivatives and integrals are refused.
+#' * Powers such as `x + I(x^2)` are centred for the computation, so years and
+#'   seconds since 1970 need no shift. The coefficients are those of the formula.
+#'
 #' @section Cost:
 #' The structure is found automatically, and `print()` names it.
 #'

@@ -52,8 +52,8 @@ written_monomials <- function(trend, x) {
   losses <- (1 + 2 * abs(colMeans(ranges) / diff(ranges)[1, ]))^apply(powers, 2, max)
   links <- do.call(rbind, lapply(which(is.finite(losses) & losses > 100), function(j) {
     from <- match(keys(powers - (col(powers) == j)), keys(powers))
-    to <- which(is.finite(factors / factors[from]) & factors != 0)
-    cbind(from = from[to], to = to, factor = factors[to] / factors[from[to]], axis = rep(j, length(to)))
+    links <- cbind(from, to = seq_along(from), factor = factors / factors[from], axis = j)
+    take_rows(links, is.finite(links[, "factor"]) & factors != 0)
   }))
   if (NROW(links) > 0) linked_families(links, length(parts), ncol(x))
 }
@@ -64,6 +64,7 @@ monomial_parts <- function(expression, variables) {
   part <- list(factor = 1, powers = numeric(length(variables)), rest = character())
   inner <- function(i) monomial_parts(expression[[i]], variables)
   number <- function(x) is.numeric(x) && length(x) == 1 && is.finite(x)
+  whole <- function(x) number(x) && x %in% 1:99
   if (number(expression)) {
     part$factor <- as.double(expression)
   } else if (is.name(expression) && as.character(expression) %in% variables) {
@@ -71,12 +72,16 @@ monomial_parts <- function(expression, variables) {
   } else if (rlang::is_call(expression, c("(", "I"), 1)) {
     part <- inner(2)
   } else if (rlang::is_call(expression, "*", 2)) {
-    part <- Map(function(join, a, b) join(a, b), list(factor = `*`, powers = `+`, rest = c), inner(2), inner(3))
+    a <- inner(2)
+    b <- inner(3)
+    part[] <- list(a$factor * b$factor, a$powers + b$powers, c(a$rest, b$rest))
   } else if (rlang::is_call(expression, "/", 2) && number(expression[[3]])) {
     part <- inner(2)
     part$factor <- part$factor / expression[[3]]
-  } else if (rlang::is_call(expression, "^", 2) && number(expression[[3]]) && expression[[3]] %in% 1:99) {
-    part <- Map(function(raise, a) raise(a, expression[[3]]), list(factor = `^`, powers = `*`, rest = rep), inner(2))
+  } else if (rlang::is_call(expression, "^", 2) && whole(expression[[3]])) {
+    a <- inner(2)
+    power <- expression[[3]]
+    part[] <- list(a$factor^power, a$powers * power, rep(a$rest, power))
   } else {
     part$rest <- rlang::hash(expression)
   }

@@ -52,8 +52,8 @@ multiply_terms <- function(model, variables, every) {
   if (attr(model, "intercept") == 1) result$columns[["(Intercept)"]] <- list()
   for (k in seq_along(attr(model, "term.labels"))) {
     used <- which(codes[, k] > 0)
-    choices <- lapply(unname(used), function(i) variables[[i]][[if (every[i, k]) "every" else "columns"]])
-    columns <- Reduce(multiply_columns, choices)
+    fields <- ifelse(every[used, k], "every", "columns")
+    columns <- Reduce(multiply_columns, Map(`[[`, variables[used], fields))
     result$columns <- c(result$columns, columns)
     if (length(used) > 1 && any(lengths(lapply(variables[used], `[[`, "every")) > 0)) {
       result$crossed <- c(result$crossed, names(columns))

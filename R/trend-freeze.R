@@ -10,11 +10,11 @@ freeze <- function(expression, value, data, scope) {
   # A count is learnt in x / length(x), but not in rep(1, length(x)).
   for (free in list(character(), c("length", "NROW", "nrow"))) {
     frozen <- freeze_parts(expression, data, run, free)
-    if (is_pointwise(frozen, value, data, run)) {
+    if (stands_alone(frozen, value, data, run)) {
       return(frozen)
     }
   }
-  if (is_pointwise(expression, value, data, run)) expression
+  if (stands_alone(expression, value, data, run)) expression
 }
 
 # Replaces constants and summaries of the data by their values, from the inside out. A
@@ -31,7 +31,9 @@ freeze_parts <- function(expression, data, run, free) {
   if (is_summary(expression, value, data, run)) {
     return(value)
   }
-  for (i in open_parts(expression)) expression[i] <- list(freeze_parts(expression[[i]], data, run, free))
+  for (i in open_parts(expression)) {
+    expression[i] <- list(freeze_parts(expression[[i]], data, run, free))
+  }
   if (is.null(value)) expression else freeze_call(expression, value, function(part) run(part, data))
 }
 
@@ -40,25 +42,23 @@ is_summary <- function(expression, value, data, run) {
   if (is.null(value) || is.language(value) || (NROW(value) == nrow(data) && nrow(data) > 100)) {
     return(FALSE)
   }
-  longer <- run(expression, data_rows(data, c(seq_len(nrow(data)), 1)))
+  longer <- run(expression, frame_rows(data, c(seq_len(nrow(data)), 1)))
   length(unlist(longer)) == length(unlist(value))
 }
 
 # Writes down what a call has learnt about its own `value`, and spells out the normal
 # distribution in the standard form that stats::D() knows.
 freeze_call <- function(expression, value, run) {
-  name <- if (rlang::is_call_simple(expression)) rlang::call_name(expression) else ""
-  f <- run(if (nzchar(name)) call("get", name, mode = "function") else expression[[1]])
-  if (rlang::is_call(expression[[1]], "::")) f <- run(expression[[1]])
+  head <- expression[[1]]
+  f <- run(if (is.name(head)) call("get", as.character(head), mode = "function") else head)
   matched <- if (is.function(f) && !is.primitive(f)) match.call(f, expression) else expression
   is <- function(...) any(vapply(list(...), identical, TRUE, f))
   if (is(stats::pnorm, stats::dnorm)) {
     return(standard_normal(matched, is(stats::dnorm)))
   }
   if (is(scale)) {
-    return(call(
-      "scale", matched$x, attr(value, "scaled:center") %||% FALSE, attr(value, "scaled:scale") %||% FALSE
-    ))
+    learnt <- function(name) attr(value, paste0("scaled:", name)) %||% FALSE
+    return(call("scale", matched$x, learnt("center"), learnt("scale")))
   }
   if (is(stats::poly, stats::polym)) {
     expression$coefs <- attr(value, "coefs")
@@ -101,7 +101,7 @@ standard_normal <- function(matched, density) {
 
 # Whether the expression gives `value` on all the data, and the same on single rows, on
 # some rows in another order, and beside points far outside the data.
-is_pointwise <- function(expression, value, data, run) {
+stands_alone <- function(expression, value, data, run) {
   n <- nrow(data)
   on <- function(data) {
     value <- bare_values(run(expression, data))
@@ -118,22 +118,23 @@ is_pointwise <- function(expression, value, data, run) {
   some <- unique(c(ends, round(seq(n, 1, length.out = 23))))
   agrees <- function(found, rows) same_values(found, whole[rows, , drop = FALSE], 1e-9)
   for (rows in c(lapply(utils::head(some, 8), rep, 2), list(c(some, some[1], some[1])))) {
-    if (!agrees(on(data_rows(data, rows)), rows)) {
+    if (!agrees(on(frame_rows(data, rows)), rows)) {
       return(FALSE)
     }
   }
-  wider <- on(with_outliers(data_rows(data, c(some, 1, 1))))
+  wider <- on(with_outliers(frame_rows(data, c(some, 1, 1))))
   NROW(wider) != length(some) + 2 || agrees(as.matrix(wider)[seq_along(some), ], some)
 }
 
-data_rows <- function(data, rows) list2DF(lapply(data, `[`, rows), length(rows))
+frame_rows <- function(data, rows) list2DF(lapply(data, `[`, rows), length(rows))
 
 # Moves the last two rows far to either side.
 with_outliers <- function(data) {
   moves <- c(numeric(nrow(data) - 2), -9, 9)
-  data[] <- lapply(data, function(x) {
-    if (is.double(x)) `attributes<-`(unclass(x) + moves * max(abs(unclass(x)), 1), attributes(x)) else x
-  })
+  for (j in which(vapply(data, is.double, TRUE))) {
+    numbers <- as.double(data[[j]])
+    data[[j]] <- `attributes<-`(numbers + moves * max(abs(numbers), 1), attributes(data[[j]]))
+  }
   data
 }
 

@@ -75,7 +75,7 @@ estimable_trend <- function(trend, x, derivative = NULL) {
   centre(trend)
 }
 
-check_estimable <- function(trend, x) {
+check_unaliased <- function(trend, x) {
   aliased <- trend$aliased
   values <- trend_values(replace(trend, c("columns", "aliased"), list(aliased$columns, NULL)), x)
   wrong <- abs(values %*% aliased$null) > 1e-6 * (1 + abs(values) %*% abs(aliased$null))

@@ -33,26 +33,37 @@ mentioned_names <- function(expression) {
 # that are `bound`. Later changes to the user's variables do not reach it, and it holds
 # nothing else that would burden saveRDS().
 copy_scope <- function(expressions, scope, bound) {
-  home <- asNamespace("stats")
-  copy_names(setdiff(mentioned_names(as.expression(expressions)), bound), scope, home, new.env())
+  names <- setdiff(mentioned_names(as.expression(expressions)), bound)
+  # The derivative of one, and the factors of the other, bring a function in.
+  names <- union(names, c("dnorm", "poly")[c("pnorm", "polym") %in% names])
+  copy_names(names, scope, baseenv(), new.env())
 }
 
 # Functions and other values are kept apart, since one name may stand for both. `done`
 # holds the `originals` and `copies` of the user's functions, which may call each other.
 copy_names <- function(names, scope, parent, done) {
-  functions <- values <- list()
+  functions <- new.env(parent = parent)
+  values <- list()
   for (name in names[nchar(names, "bytes") < 256 & !grepl("^[.][.]", names, useBytes = TRUE)]) {
     find <- function(mode) tryCatch(get0(name, scope, mode), error = function(cause) NULL)
-    f <- find("function")
-    standard <- get0(name, asNamespace("stats"), inherits = FALSE) %||% baseenv()[[name]]
-    if (!is.null(f) && !identical(f, standard)) functions[[name]] <- copy_function(f, done)
+    f <- find("function") %||% get0(name, asNamespace("stats"), "function", inherits = FALSE)
+    if (!is.null(f) && !identical(f, baseenv()[[name]])) keep_function(name, f, functions, done)
     value <- find("any")
     if (!is.null(value) && !is.function(value)) values[[name]] <- value
   }
-  for (layer in list(functions, values)) {
-    if (length(layer) > 0) parent <- list2env(layer, parent = parent)
+  if (length(functions) > 0) parent <- functions
+  if (length(values) > 0) list2env(values, parent = parent) else parent
+}
+
+# A package's function is looked up when it is used, so a stored trend holds no stale copy.
+keep_function <- function(name, f, functions, done) {
+  home <- environment(f)
+  if (isNamespace(home) && name %in% getNamespaceExports(home) && identical(f, home[[name]])) {
+    lookup <- call("::", as.name(getNamespaceName(home)), as.name(name))
+    makeActiveBinding(name, rlang::new_function(NULL, lookup, baseenv()), functions)
+  } else {
+    functions[[name]] <- copy_function(f, done)
   }
-  parent
 }
 
 # A function of the user's, with its own copies of the variables that it reads.

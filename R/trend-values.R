@@ -77,7 +77,10 @@ trend_values <- function(trend, x, derivative = NULL) {
       f <- if (any(group$order > 0)) {
         trend_derivative(trend, k, group$order)
       } else {
-        function(x) Reduce(`*`, lapply(trend$columns[[k]], shared_values, trend, x, shared), rep(1, nrow(x)))
+        function(x) {
+          factors <- lapply(trend$columns[[k]], shared_values, trend, x, shared)
+          if (length(factors) == 0) rep(1, nrow(x)) else Reduce(`*`, factors)
+        }
       }
       values[group$rows, k] <- call_user(f, trend$arg, nrow(at), at)
     }
@@ -87,14 +90,12 @@ trend_values <- function(trend, x, derivative = NULL) {
 
 # The columns of a basis, or of a factor, index one result, which is kept in `shared`.
 shared_values <- function(expression, trend, x, shared) {
-  i <- if (!rlang::is_call(expression, "[")) {
-    0
-  } else if (length(expression) == 4 && rlang::is_missing(expression[[3]]) && is.numeric(expression[[4]])) {
-    2
-  } else if (length(expression) == 3 && is.numeric(expression[[2]])) {
+  i <- if (rlang::is_call(expression, "[", 3)) {
+    if (rlang::is_missing(expression[[3]]) && is.numeric(expression[[4]])) 2
+  } else if (rlang::is_call(expression, "[", 2) && is.numeric(expression[[2]])) {
     3
   }
-  if (!isTRUE(i > 0)) {
+  if (is.null(i)) {
     return(evaluate_trend(trend, expression, x))
   }
   key <- rlang::hash(expression[[i]])
@@ -118,7 +119,7 @@ check_reach <- function(trend, x) {
              {.val {category$levels}}, and has another at {describe_rows(rows, 'point')}.")
     }
   }
-  if (!is.null(trend$aliased)) check_estimable(trend, x)
+  if (!is.null(trend$aliased)) check_unaliased(trend, x)
 }
 
 # A derivative of column k. Factors that do not move need not be differentiable.
@@ -134,7 +135,8 @@ trend_derivative <- function(trend, k, order) {
   }
   moves <- vapply(names, function(used) any(used %in% trend$variables[order > 0]), TRUE)
   level <- trend_function(trend, column_expression(factors[!moves]))
-  slope <- expression_derivative(trend, column_expression(factors[moves]), order, names(trend$columns)[k])
+  label <- names(trend$columns)[k]
+  slope <- expression_derivative(trend, column_expression(factors[moves]), order, label)
   function(x) level(x) * slope(x)
 }
 

@@ -38,7 +38,8 @@ read_variable <- function(written, source) {
   } else {
     replace_names(expression, Map(decoding, term$data, names(data), coordinates[used]))
   }
-  c(list(label = label, expression = expression, tied = tied), value_columns(term$value, expression, label))
+  columns <- value_columns(term$value, expression, label)
+  c(list(label = label, expression = expression, tied = tied), columns)
 }
 
 # Stops if the expression names what is neither a coordinate nor a single value.
@@ -124,13 +125,13 @@ read_coordinate <- function(label, j, source) {
   }
   positions <- column_positions(source$coordinates)[[j]]
   values <- decode_points(source$x[, positions, drop = FALSE], coordinates)[[1]]
-  seen <- !source$modelled | column$levels %in% values
-  labels <- encoded_names(coordinates)[seen]
+  kept <- !source$modelled | column$levels %in% values
+  labels <- encoded_names(coordinates)[kept]
   every <- stats::setNames(lapply(labels, function(label) list(as.name(label))), labels)
   expression <- decoding(character(), names(coordinates), column)
   list(
     label = label, expression = expression, kind = "category", every = every, columns = every[-1],
-    seen = if (!all(seen)) list(label = label, expression = expression, levels = column$levels[seen])
+    seen = if (!all(kept)) new_category(label, expression, column$levels[kept])
   )
 }
 
@@ -156,16 +157,22 @@ factor_columns <- function(value, expression, label) {
   if (!is.factor(value) || !all(levels(value) %in% value)) value <- factor(value)
   levels <- levels(value)
   columns <- function(coding, labels) {
+    force(labels)
     codes <- call("match", expression, levels)
-    lookups <- lapply(seq_len(ncol(coding)), function(j) list(call("[", unname(coding[, j]), codes)))
+    coding <- unname(coding)
+    lookups <- lapply(seq_len(ncol(coding)), function(j) list(call("[", coding[, j], codes)))
     stats::setNames(lookups, paste0(label, labels %||% seq_along(lookups)))
   }
   contrasts <- if (length(levels) > 1) stats::contrasts(value)
   list(
     kind = "factor", every = columns(diag(length(levels)), levels),
     columns = if (is.null(contrasts)) list() else columns(contrasts, colnames(contrasts)),
-    seen = list(label = label, expression = expression, levels = levels)
+    seen = new_category(label, expression, levels)
   )
+}
+
+new_category <- function(label, expression, levels) {
+  list(label = label, expression = expression, levels = levels)
 }
 
 # The factors of column j. Those of a polynomial are kept apart, one for each argument.

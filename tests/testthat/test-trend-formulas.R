@@ -12,8 +12,8 @@ test_that("what a term learns from the data is frozen", {
     ~ sapply(x, function(x) 2 * x), ~ I(speed - mean(cars$speed))
   )
   for (trend in trends) {
-    fit <- stopping(trend)
-    expect_equal(one_at_a_time(fit, data.frame(speed = c(25, 3, 40))), expected, label = format(trend))
+    found <- one_at_a_time(stopping(trend), data.frame(speed = c(25, 3, 40)))
+    expect_equal(found, expected, label = format(trend))
   }
   # On the data, the cap is idle.
   expect_close(predict(least_squares(1:5, 1:5, ~ pmin(x, max(x))), 9)$fit, 5)
@@ -47,7 +47,7 @@ test_that("a term that cannot be frozen is fitted, and refused at new points", {
     expect_refusal(blup(fit, measure_uniform(5, 9)), "no value at new points", "unsupported")
   }
   expect_close(predict(fit, 25)$fit, fitted(reference)[50], 1e-9)
-  expect_refusal(blue_continuous(kernel_exponential(), 0, 1, ~ rank(x)), "new points", "unsupported")
+  expect_refusal(blue_continuous(kernel_exponential(), 0, 1, ~ rank(x)), "new point", "unsupported")
   shrink <- function(v) v / max(1, v)
   expect_refusal(predict(least_squares(1:9 / 10, 1:9, ~ shrink(x)), 2), "new points", "unsupported")
 })
@@ -76,7 +76,10 @@ test_that("variables that change after the fit do not change it", {
 test_that("a polynomial in two coordinates is predicted at one point", {
   skip_if_not_installed("sp")
   meuse <- get(utils::data("meuse", package = "sp", envir = environment()))
-  for (trend in c(~ poly(x, y, degree = 2, raw = TRUE), ~ poly(x, y, degree = 2), ~ polym(x, y, degree = 2))) {
+  trends <- c(
+    ~ poly(x, y, degree = 2, raw = TRUE), ~ poly(x, y, degree = 2), ~ polym(x, y, degree = 2)
+  )
+  for (trend in trends) {
     fit <- blue(meuse[1:2], log(meuse$zinc), kernel_exponential(300, 0.5, "radial"), trend, 0.05)
     expect_close(predict(fit, data.frame(x = 179500, y = 331000))$fit, 5.886, 1e-4)
   }
@@ -125,19 +128,22 @@ test_that("terms that make categories give the coefficients of lm(), by its name
     fit <- least_squares(data, mtcars$mpg, trend)
     reference <- with_lm(data, mtcars$mpg, trend)
     expect_equal(coef(fit), coef(reference), label = format(trend))
-    expect_close(one_at_a_time(fit, data[c(1, 20, 32), ])$fit, fitted(reference)[c(1, 20, 32)], 1e-9)
+    rows <- c(1, 20, 32)
+    expect_close(one_at_a_time(fit, data[rows, ])$fit, fitted(reference)[rows], 1e-9)
   }
   withr::local_options(contrasts = c("contr.sum", "contr.poly"))
   fit <- least_squares(data, mtcars$mpg, ~ factor(cyl))
   expect_equal(coef(fit), coef(with_lm(data, mtcars$mpg, ~ factor(cyl))))
-  expect_refusal(predict(fit, transform(data, cyl = replace(cyl, 2, 5))), "factor\\(cyl\\).*point 2")
+  data$cyl[2] <- 5
+  expect_refusal(predict(fit, data), "factor\\(cyl\\).*point 2")
 })
 
 test_that("coordinates keep their names and their meaning in the coefficients", {
   set.seed(1)
   data <- mixed_table(40)
   y <- rnorm(40)
-  fit <- least_squares(data, y, ~ o + l + I(a > 2) + scale(b) + day + I(day^2) + I(time - min(time)))
+  trend <- ~ o + l + I(a > 2) + scale(b) + day + I(day^2) + I(time - min(time))
+  fit <- least_squares(data, y, trend)
   expect_named(coef(fit), c(
     "(Intercept)", "o=mid", "o=high", "l", "I(a > 2)", "scale(b)1", "day", "I(day^2)",
     "I(time - min(time))"
@@ -147,9 +153,11 @@ test_that("coordinates keep their names and their meaning in the coefficients", 
     as.double(time) - min(as.double(time))
   ))
   expect_close(coef(fit), qr.coef(qr(design, tol = 0), y), 1e-6)
-  expect_named(coef(least_squares(data, y, ~ a + I(a - 2):I(a > 2))), c("(Intercept)", "a", "I(a - 2):I(a > 2)"))
-  expect_equal(coef(least_squares(data, y, ~ 0 + l)), c(lFALSE = mean(y[!data$l]), l = mean(y[data$l])))
-  tail <- bayes_quadrature(0:4 / 4, rep(1, 5), kernel_matern(), measure_uniform(), moments = ~ 0 + I(x > 0.7))
+  hinge <- least_squares(data, y, ~ a + I(a - 2):I(a > 2))
+  expect_named(coef(hinge), c("(Intercept)", "a", "I(a - 2):I(a > 2)"))
+  groups <- least_squares(data, y, ~ 0 + l)
+  expect_equal(coef(groups), c(lFALSE = mean(y[!data$l]), l = mean(y[data$l])))
+  tail <- bayes_quadrature(0:4 / 4, rep(1, 5), kernel_matern(), cube(1), moments = ~ 0 + I(x > 0.7))
   expect_equal(coef(tail), c("I(x > 0.7)" = 0.3))
 })
 
@@ -161,16 +169,18 @@ test_that("unused levels are dropped, and refused in predictions", {
   expect_close(coef(fit), coef(with_lm(flowers, y, ~.)), 1e-10)
   expect_refusal(predict(fit, iris[c(51, 1), ]), "`Species`.*point 2")
   expect_refusal(blup(fit, measure_discrete(iris[4:5])), "`Species`")
-  widths <- measure_product(Petal.Width = measure_uniform(1, 2), measure_discrete(iris[c(1, 51), 5, drop = FALSE]))
+  species <- measure_discrete(iris[c(1, 51), 5, drop = FALSE])
+  widths <- measure_product(Petal.Width = measure_uniform(1, 2), species)
   expect_refusal(blup(fit, widths), "`Species`")
 })
 
 test_that("aliased interactions are left out, and empty cells are refused", {
-  expect_caution(fit <- least_squares(warpbreaks[-1], warpbreaks$breaks, ~ wool:tension), "leaves out", "input")
+  breaks <- function(data, trend) least_squares(data[-1], data$breaks, trend)
+  expect_caution(fit <- breaks(warpbreaks, ~ wool:tension), "leaves out", "input")
   expect_close(coef(fit), na.omit(coef(lm(breaks ~ wool:tension, warpbreaks))), 1e-10)
   expect_close(predict(fit, warpbreaks[54, ])$fit, mean(warpbreaks$breaks[46:54]), 1e-10)
   some <- warpbreaks[-(10:18), ]
-  expect_caution(fit <- least_squares(some[-1], some$breaks, ~ wool * tension), "wool=B:tension=M", "input")
+  expect_caution(fit <- breaks(some, ~ wool * tension), "wool=B:tension=M", "input")
   expect_close(predict(fit)$fit, ave(some$breaks, some$wool, some$tension), 1e-10)
   expect_refusal(predict(fit, warpbreaks[9:10, ]), "point 2", "estimable")
 })
