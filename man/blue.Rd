@@ -46,6 +46,31 @@ krige with either estimate plugged in. The kernel is taken as given; see
 A conditionally positive definite kernel, such as \code{\link[=kernel_distance]{kernel_distance()}}, needs
 an intercept. It does not define the intercept's variance, which is \code{NA}.
 }
+\section{Trends}{
+
+A trend spans the columns that \code{\link[=lm]{lm()}} gives for the same formula, with
+interactions, \code{.}, \code{\link[=poly]{poly()}}, splines, \code{\link[=factor]{factor()}}, \code{\link[=cut]{cut()}} and functions of dates.
+\itemize{
+\item A coordinate that is a category, even an ordered one, is compared with its
+first level, in coefficients such as \code{Species=virginica}. For other contrasts
+write \code{C(f, contr.sum)} or \code{ordered(f)}, which are coded and named as in \code{lm()}.
+The coefficient of a logical term is that of \code{TRUE}.
+\item Levels without observations are dropped. So are interactions with categories
+that the points cannot tell apart, with a warning. Predictions that would need
+either are refused. Other collinear terms are an error.
+\item \code{offset()} is a known part of the mean. Predictions include it, and
+\code{\link[=weights]{weights()}} apply to the responses less it.
+\item What a term takes from the data, such as the mean in \code{I(x - mean(x))}, is
+fixed at the fit, and so are the workspace variables that it uses. Where there
+is a measure in place of data, it is taken, unweighted, from the measure's
+atoms or from 256 points spread over it.
+\item A term that still depends on other rows, such as \code{rank(x)}, is fitted, but
+new points, derivatives and integrals are refused.
+\item Powers such as \code{x + I(x^2)} are centred for the computation, so years and
+seconds since 1970 need no shift. The coefficients are those of the formula.
+}
+}
+
 \section{Cost}{
 
 The structure is found automatically, and \code{print()} names it.\tabular{lll}{
