@@ -7,8 +7,8 @@
 #' them have such an estimate (Theorem 4.1 of the reference).
 #'
 #' For a kernel of finite rank ([kernel_polynomial()], [kernel_features()], and
-#' their sums and products) with features \eqn{f}, a functional \eqn{g} is estimable
-#' if \eqn{c = g(f)} lies in the range of \eqn{M = \sum_i w_i f_i f_i^\top}, and
+#' their sums, products and reductions) with features \eqn{f}, a functional \eqn{g} is
+#' estimable if \eqn{c = g(f)} lies in the range of \eqn{M = \sum_i w_i f_i f_i^\top}, and
 #' then \eqn{D = c^\top M^- c}. The design may be singular. The cost is
 #' \eqn{O(nm^2)} for \eqn{m} features. For polynomials the result does not depend on
 #' the origin or the units, so years and seconds can be used as they are. The same
@@ -22,12 +22,16 @@
 #' falls to 0, the order of the pole decides; one within 0.5% of diverging counts as
 #' infinite.
 #'
-#' Between these lie kernels under which some points share their values, such as a
-#' [kernel_tensor()] with a constant or a polynomial, or a sum of those. Points are
-#' then treated exactly, and so are densities if the kernel just ignores some
-#' coordinates. Other densities give upper bounds, with a warning. A
-#' [kernel_custom()] counts as strictly positive definite, unless its matrix on the
-#' points is plainly singular.
+#' Between these lie kernels under which some points share their values: a
+#' [kernel_tensor()] with a constant or a polynomial, a sum of those, or a [kernel_reduce()].
+#' An estimate then borrows from the points that share. A [kernel_custom()] counts as
+#' strictly positive definite, unless its matrix is plainly singular.
+#'
+#' Points are treated exactly. Densities on boxes, and their products with points, are
+#' integrated on ever finer grids, which must stay within about 130,000 nodes. Other cases
+#' give upper bounds, with a warning: a ball, a region, two different unbounded
+#' distributions along a field, more than two or three coordinates with a field, or a kernel
+#' reduced on a density that the design does not cover.
 #'
 #' @param design A design (`kd_design`), a measure (`kd_measure`) that is not
 #'   negative, or points with equal weights. Weights are taken as given.
@@ -97,17 +101,53 @@ functional_estimates <- function(design, functionals, kernel) {
   if (any(nodes$weights < 0) || any(vapply(design$terms, has_derivatives, TRUE))) {
     abort("{.arg design} must not hold negative weights or derivatives.")
   }
-  blocks <- kernel_blocks(kernel, seq_len(ncol(nodes$x)), nodes$x)
-  result <- if (!has_fields(blocks)) {
-    finite_estimates(design, functionals, kernel)
-  } else if (!is.null(cells)) {
-    flat <- field_measures(functionals, blocks)
-    nodes$x <- flatten_points(nodes$x, flat$idle)
-    cell_estimates(nodes, cells, flat$measures, kernel)
-  } else {
-    flat <- field_measures(c(list(design), functionals), blocks)$measures
-    density_estimates(flat[[1]], flat[-1], kernel, separates_points(blocks))
-  }
+  result <- kernel_estimates(design, nodes, cells, functionals, kernel)
   names(result$estimable) <- names(functionals)
   result
+}
+
+kernel_estimates <- function(design, nodes, cells, functionals, kernel) {
+  blocks <- kernel_blocks(kernel, seq_len(ncol(nodes$x)), nodes$x)
+  if (!has_fields(blocks)) {
+    return(finite_estimates(design, functionals, kernel))
+  }
+  if (!is.null(cells)) {
+    return(strip_estimates(nodes, cells, functionals, kernel, blocks) %||% {
+      flat <- field_measures(functionals, blocks) %||% bounding_measures(functionals)
+      nodes$x <- flatten_points(nodes$x, flat$idle)
+      cell_estimates(nodes, cells, flat$measures, kernel)
+    })
+  }
+  measures <- c(list(design), functionals)
+  flat <- field_measures(measures, blocks)
+  exact <- if (is.null(flat)) {
+    grid_estimates(design, functionals, kernel, blocks) %||%
+      reduced_estimates(design, nodes, functionals, kernel)
+  }
+  exact %||% {
+    flat <- (flat %||% bounding_measures(measures))$measures
+    density_estimates(flat[[1]], flat[-1], kernel, separates_points(blocks))
+  }
+}
+
+# The moments that a reduced kernel removes are known to be 0, so their estimates serve as
+# control variates. NULL unless the design estimates them all, and the field has no ties.
+reduced_estimates <- function(design, nodes, functionals, kernel) {
+  if (!inherits(kernel, "kd_reduced") ||
+        !separates_points(kernel_blocks(kernel$kernel, seq_len(ncol(nodes$x)), nodes$x))) {
+    return(NULL)
+  }
+  own <- seq_along(functionals)
+  # Where the field is 0, its reduced form is not.
+  field <- kernel$kernel + 1
+  result <- kernel_estimates(design, nodes, NULL, c(functionals, kernel$moments), field)
+  if (all(result$estimable[-own])) {
+    whole <- matrix(result$covariance$value, length(result$estimable))
+    slopes <- solve_scaled(whole[-own, -own, drop = FALSE], whole[-own, own, drop = FALSE])
+    map <- cbind(diag(length(own)), -t(slopes))
+    covariance <- estimate_map(map %x% map, result$covariance)
+    variances <- (own - 1) * length(own) + own
+    covariance$value[variances] <- pmax(covariance$value[variances], 0)
+    list(covariance = covariance, estimable = result$estimable[own])
+  }
 }

@@ -100,21 +100,7 @@ density_row <- function(term, k, parts, design, kernel) {
     row <- term_integral(term, finite)
     return(if (is.finite(row$error[k])) row)
   }
-  row <- if (is_line(term)) {
-    poles <- unique(c(found$poles))
-    line_integrals(
-      term, function(x, i) finite(x)[cbind(seq_along(i), i)],
-      matrix(poles, length(parts), length(poles), byrow = TRUE)
-    )
-  } else {
-    replicated_estimate(estimate_columns(lapply(replicate_nodes(term), term_integral, finite)))
-  }
-  # The share of a pole's mass that lies closer to it than any node.
-  closest <- if (is_line(term)) 16 * found$grain else 4 / node_count()
-  unseen <- closest^(1 - found$strength)
-  row$error <- ifelse(is.finite(row$error), row$error, abs(row$value)) +
-    abs(row$value) * unseen / (1 - unseen)
-  row
+  pole_integral(term, finite, k, found)
 }
 
 # The candidates' Voronoi cells in the box `bounds`, by quadrature. For each
@@ -165,6 +151,11 @@ cell_estimates <- function(nodes, cells, functionals, kernel) {
 # A-optimum is explicit, and the D-optimum is its fixed point in the metric of D.
 cells_design <- function(x, functionals, kernel, blocks, criterion, control) {
   flat <- field_measures(functionals, blocks)
+  result <- if (is.null(flat)) strips_design(x, functionals, kernel, blocks, criterion, control)
+  if (!is.null(result)) {
+    return(result)
+  }
+  flat <- flat %||% bounding_measures(functionals)
   x <- flatten_points(x, flat$idle)
   parts <- lapply(flat$measures, split_measure, kernel)
   terms <- do.call(c, lapply(unname(parts), `[[`, "terms"))

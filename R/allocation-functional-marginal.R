@@ -28,7 +28,7 @@ field_term <- function(term, blocks) {
   if (any(vapply(blocks, is_full, TRUE))) {
     return(term)
   }
-  fields <- leaf_columns(do.call(c, lapply(blocks, `[[`, "fields")))
+  fields <- field_columns(blocks)
   spread <- Filter(function(part) !inherits(part, "kd_atoms"), term$parts)
   if (!any(leaf_columns(spread) %in% fields)) {
     span <- blocks_span(blocks, term_nodes(term, 64, seed = 1)$x)
@@ -91,19 +91,26 @@ integrate_out <- function(term, idle) {
   result
 }
 
-# The measures in the form of field_measure(). If one has no such form, all stay as
-# they are, and a design is credited with no more than under a strictly definite kernel.
+# The `measures` in the form of field_measure(), with the `idle` columns. NULL if one has no
+# such form, or if a density meets fields that are less than strictly definite.
 field_measures <- function(measures, blocks) {
-  flat <- lapply(measures, field_measure, blocks)
-  terms <- do.call(c, lapply(unname(flat), `[[`, "terms"))
-  if (!any(vapply(terms, function(term) isTRUE(term$inexact), TRUE))) {
-    return(list(measures = flat, idle = idle_columns(blocks)))
+  terms <- spread_terms(measures)
+  if (length(terms) > 0 && has_singular_fields(blocks, new_measure(terms, NULL))) {
+    return(NULL)
   }
+  flat <- lapply(measures, field_measure, blocks)
+  if (!any(vapply(spread_terms(flat), function(term) isTRUE(term$inexact), TRUE))) {
+    list(measures = flat, idle = idle_columns(blocks))
+  }
+}
+
+# The last resort, which credits a design with no more than a strictly definite kernel would.
+bounding_measures <- function(measures) {
   warn(c(
     "{.arg kernel} lets an estimate borrow from other points, which is not worked out for
      these densities.",
-    i = "Variances are upper bounds, and more may be estimable than is reported. Give
-         points in place of the densities for an exact result."
+    i = "Variances are upper bounds, and more may be estimable than is reported.
+         {.help functional_cov} says which cases are exact."
   ), "accuracy")
   list(measures = measures, idle = integer())
 }

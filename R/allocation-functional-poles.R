@@ -4,24 +4,13 @@
 # dimensions, and diverges if its order there is at least m.
 
 # For the integral of `ratio`(x) over a continuous term: the `strength` of its worst
-# pole, as order over codimension, which is 0 if there is none; the `poles`; and the
-# `grain`, the share of the range below which points cannot be told apart.
+# pole, as order over codimension, which is 0 if there is none; the `poles`, which
+# also come as `centres` in the unit cube, with their `free` coordinates and `strengths`;
+# and the `grain`, the share of the range below which points cannot be told apart.
 ratio_poles <- function(term, ratio, grain) {
   inputs <- sum(vapply(term$parts, part_inputs, 1))
-  bare <- new_term(term$parts, term$labels)
-  points <- function(u) draw_nodes(bare, nrow(u), function(rows, columns) u)$x
-  height <- function(u) {
-    x <- points(u)
-    weights <- abs(density_values(term$densities, x))
-    ifelse(weights == 0, 0, weights * abs(ratio(x)))
-  }
-  # A density is refused at a point where it is infinite, which the search may hit.
-  safely <- function(u) {
-    tryCatch(height(u), kerdesign_error = function(cause) {
-      half <- seq_len(nrow(u) / 2)
-      if (nrow(u) == 1) Inf else c(safely(take_rows(u, half)), safely(take_rows(u, -half)))
-    })
-  }
+  height <- function(u) abs(cube_integrand(term, ratio, u)[, 1])
+  safely <- infinite_if_refused(height)
   u <- sobol_points(4096, inputs, seed = 1)
   heights <- height(u)
   # The term may overhang the design by a sliver.
@@ -45,8 +34,35 @@ ratio_poles <- function(term, ratio, grain) {
   found <- rows[strengths > 0.01]
   list(
     strength = max(0, strengths[strengths > 0.01]), grain = grain,
-    poles = if (length(found) > 0) points(take_rows(peaks$u, found))
+    poles = if (length(found) > 0) cube_points(term, take_rows(peaks$u, found))$x,
+    centres = take_rows(peaks$u, found), free = take_rows(free, found),
+    strengths = strengths[strengths > 0.01]
   )
+}
+
+cube_points <- function(term, u) {
+  bare <- new_term(term$parts, term$labels, term$weight)
+  draw_nodes(bare, nrow(u), function(rows, columns) u, vector("list", length(term$parts)))
+}
+
+# The matrix whose integral over the unit cube is that of `f` over a term without a region.
+cube_integrand <- function(term, f, u) {
+  nodes <- cube_points(term, u)
+  weights <- nodes$weights * nrow(u) * density_values(term$densities, nodes$x)
+  values <- weights * as.matrix(f(nodes$x))
+  values[weights == 0, ] <- 0
+  values
+}
+
+# A density is refused at a point where it is infinite, which a search may hit.
+infinite_if_refused <- function(height) {
+  safely <- function(u) {
+    tryCatch(height(u), kerdesign_error = function(cause) {
+      half <- seq_len(nrow(u) / 2)
+      if (nrow(u) == 1) Inf else c(safely(take_rows(u, half)), safely(take_rows(u, -half)))
+    })
+  }
+  safely
 }
 
 # The tails of a normal part lie beyond what the unit cube can reach.

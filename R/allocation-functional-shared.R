@@ -11,6 +11,30 @@ is_opaque <- function(leaf) {
 
 is_full <- function(block) length(leaf_columns(block$fields)) == ncol(block$powers)
 
+# Whether a field has been reduced on a density, so that some of its integrals are 0.
+is_constrained <- function(leaf) {
+  inherits(leaf$kernel, "kd_reduced") && !is_discrete(leaf$kernel$moments[[1]])
+}
+
+has_constraints <- function(blocks) {
+  any(vapply(do.call(c, lapply(blocks, `[[`, "fields")), is_constrained, TRUE))
+}
+
+# Whether some field is constrained, or is plainly of finite rank on a continuous measure,
+# and no full block makes up for it.
+has_singular_fields <- function(blocks, measure) {
+  singular <- function(leaf) {
+    if (!is_opaque(leaf) || is_constrained(leaf)) {
+      return(is_constrained(leaf))
+    }
+    x <- spaced_rows(measure_example(measure), 256)
+    place <- field_places(leaf, list(x = x, derivative = 0 * x))$place
+    all(place == place[1]) && any(column_spans(x)[leaf$columns] > 0)
+  }
+  found <- vapply(blocks, function(block) any(vapply(block$fields, singular, TRUE)), TRUE)
+  any(found) && !any(vapply(blocks[!found], is_full, TRUE))
+}
+
 # Whether every point at which the kernel is not 0 has a value of its own.
 separates_points <- function(blocks) {
   own <- function(block) is_full(block) && !any(vapply(block$fields, is_opaque, TRUE))

@@ -24,7 +24,10 @@
 #' functionals' densities.
 #'
 #' If the kernel lets points share their values (see [functional_cov()]), functionals
-#' that are values are estimated from all the candidates that tell about them.
+#' that are values are estimated from all the candidates that tell about them. For
+#' integrals, give candidates on a grid. Each then stands for a cell only in the coordinates
+#' that have a field, and keeps its place in the others, such as those of a polynomial. The
+#' method is then always `"decreasing"`.
 #'
 #' With `subspaces`, the response is instead confined to growing subspaces, spanned
 #' by the kernel at ever more of the candidates, as in procedure (2.7). The criterion

@@ -4,6 +4,9 @@ has_finite_rank <- function(kernel) {
   if (is_composite(kernel)) {
     return(all(vapply(kernel$terms, has_finite_rank, TRUE)))
   }
+  if (inherits(kernel, "kd_reduced")) {
+    return(has_finite_rank(kernel$kernel))
+  }
   inherits(kernel, c("kd_features", "kd_polynomial", "kd_constant"))
 }
 

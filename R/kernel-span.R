@@ -37,10 +37,20 @@ kernel_blocks <- function(kernel, columns, x, others = NULL) {
     kd_tensor = Reduce(multiply_blocks, Map(inner, unname(kernel$terms), columns)),
     # Noisy runs change the norm, but rule out no function.
     kd_posterior = inner(kernel$kernel),
+    kd_reduced = if (has_fields(inner(kernel$kernel))) {
+      list(block(fields = list(leaf)))
+    } else {
+      leaf$kernel <- spanning_features(kernel, rbind(x, others)[, columns, drop = FALSE])
+      list(block(features = list(leaf)))
+    },
     kd_features = lapply(feature_families(leaf, x, others), function(part) do.call(block, part)),
     list(if (has_finite_rank(kernel)) block(features = list(leaf)) else block(fields = list(leaf)))
   )
 }
+
+# For a derived kernel of finite rank: an object whose kernel_basis() spans its functions,
+# and is well conditioned around the points `x`.
+spanning_features <- function(kernel, x) UseMethod("spanning_features")
 
 # The `powers` and `features` of the blocks that a user's features fall into.
 feature_families <- function(leaf, x, others) {

@@ -32,8 +32,8 @@ them have such an estimate (Theorem 4.1 of the reference).
 }
 \details{
 For a kernel of finite rank (\code{\link[=kernel_polynomial]{kernel_polynomial()}}, \code{\link[=kernel_features]{kernel_features()}}, and
-their sums and products) with features \eqn{f}, a functional \eqn{g} is estimable
-if \eqn{c = g(f)} lies in the range of \eqn{M = \sum_i w_i f_i f_i^\top}, and
+their sums, products and reductions) with features \eqn{f}, a functional \eqn{g} is
+estimable if \eqn{c = g(f)} lies in the range of \eqn{M = \sum_i w_i f_i f_i^\top}, and
 then \eqn{D = c^\top M^- c}. The design may be singular. The cost is
 \eqn{O(nm^2)} for \eqn{m} features. For polynomials the result does not depend on
 the origin or the units, so years and seconds can be used as they are. The same
@@ -47,12 +47,16 @@ finite design estimates only values at its own points. Where the design's densit
 falls to 0, the order of the pole decides; one within 0.5\% of diverging counts as
 infinite.
 
-Between these lie kernels under which some points share their values, such as a
-\code{\link[=kernel_tensor]{kernel_tensor()}} with a constant or a polynomial, or a sum of those. Points are
-then treated exactly, and so are densities if the kernel just ignores some
-coordinates. Other densities give upper bounds, with a warning. A
-\code{\link[=kernel_custom]{kernel_custom()}} counts as strictly positive definite, unless its matrix on the
-points is plainly singular.
+Between these lie kernels under which some points share their values: a
+\code{\link[=kernel_tensor]{kernel_tensor()}} with a constant or a polynomial, a sum of those, or a \code{\link[=kernel_reduce]{kernel_reduce()}}.
+An estimate then borrows from the points that share. A \code{\link[=kernel_custom]{kernel_custom()}} counts as
+strictly positive definite, unless its matrix is plainly singular.
+
+Points are treated exactly. Densities on boxes, and their products with points, are
+integrated on ever finer grids, which must stay within about 130,000 nodes. Other cases
+give upper bounds, with a warning: a ball, a region, two different unbounded
+distributions along a field, more than two or three coordinates with a field, or a kernel
+reduced on a density that the design does not cover.
 }
 \examples{
 wanted <- list(mean = measure_uniform(-1, 1), slope = measure_discrete(0, derivative = 1))

@@ -147,6 +147,48 @@ pole_case <- function(strength = sample(c(0.2, 0.5, 0.8, 0.95, 1, 1, 1.2, 2), 1)
   )
 }
 
+# A moment in z from a density u^strength (1 + slope z), where the response is a field in u
+# times a polynomial in z. At each u this is a polynomial regression.
+fibre_case <- function() {
+  frame <- random_frame(2)
+  degree <- sample(1:3, 1)
+  strength <- sample(c(0, 0, 0.5, 0.9, 1, 1.5), 1)
+  cut <- sample(c(0, stats::runif(1, 0.1, 0.9)), 1)
+  slope <- stats::runif(1, -0.9, 3)
+  power <- sample(0:4, 1)
+  ends <- frame$to(matrix(0:1, 2, 2))
+  on_box <- function(f) {
+    measure_density(function(x) f(frame$from(x)) / prod(frame$scale), ends[1, ], ends[2, ])
+  }
+  k <- 0:degree
+  information <- 1 / (outer(k, k, "+") + 1) + slope / (outer(k, k, "+") + 2)
+  moments <- 1 / (k + power + 1)
+  mass <- (cut^(1 - strength) + (1 - cut)^(1 - strength)) / (1 - strength)
+  list(
+    got = asked_variance(
+      on_box(function(u) abs(u[, 1] - cut)^strength * (1 + slope * u[, 2])),
+      on_box(function(u) u[, 2]^power),
+      kernel_tensor(kernel_exponential(frame$scale[1]), kernel_polynomial(degree))
+    ),
+    truth = if (strength < 1) mass * sum(moments * solve(information, moments)) else Inf
+  )
+}
+
+# A value of a polynomial whose mean over the unit interval is known to be 0.
+reduced_case <- function() {
+  degree <- sample(1:5, 1)
+  frame <- random_frame(1)
+  u <- lattice_points(max(degree + sample(-1:2, 1), 1), 1)
+  at <- 1.5 * lattice_points(1, 1)
+  basis <- function(u) t(t(outer(c(u), 1:degree, "^")) - 1 / (1:degree + 1))
+  box <- measure_uniform(c(frame$to(0)), c(frame$to(1)))
+  kernel <- kernel_reduce(kernel_polynomial(degree), box)
+  list(
+    got = asked_variance(frame$to(u), measure_discrete(frame$to(at), 1), kernel),
+    truth = plain_variance(basis(u), t(basis(at)))
+  )
+}
+
 # The variance of the highest coefficient of a polynomial trend, from a continuous
 # record of an exponential field.
 trend_case <- function() {
@@ -169,6 +211,8 @@ rank_families <- list(
   "powers as a user's features" = function() finite_case("features"),
   "optimal extrapolation" = extrapolation_case,
   "semi-definite kernels" = shared_case,
+  "densities under semi-definite kernels" = fibre_case,
+  "reduced polynomial kernels" = reduced_case,
   "densities with a zero, d = 1 to 4" = pole_case,
   "polynomial trends of a continuous BLUE" = trend_case
 )

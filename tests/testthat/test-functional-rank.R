@@ -46,7 +46,8 @@ test_that("points that see the same value share their observations", {
   expect_close(functional_cov(pair, measure_discrete(rbind(c(0.5, 0)), 1, 0:1), sloped), 4)
   design <- design_functionals(value_at(cbind(0.5, 2)), sloped, expand.grid(0:2 / 2, 0:2 / 2))
   expect_close(design$criterion, 9, 1e-6)
-  expect_caution(functional_cov(cube(2), cube(2), sloped), "upper bounds", "accuracy")
+  disc <- measure_ball(2)
+  expect_caution(functional_cov(disc, disc, sloped), "upper bounds", "accuracy")
 })
 
 test_that("an integral of l^2 / p is estimable just if it converges", {
@@ -62,6 +63,13 @@ test_that("an integral of l^2 / p is estimable just if it converges", {
   slower <- lapply(c(0.7, 0.5), function(rate) measure_quantile(function(p) qexp(p, rate)))
   expect_equal(unname(estimable(measure_quantile(qexp), slower, kernel_matern())), c(TRUE, FALSE))
   expect_false(estimable(cube(2), measure_uniform(c(0, 0), c(1, 1.0001)), kernel_matern()))
+})
+
+test_that("a pole that converges is integrated in full", {
+  variance <- function(f) functional_cov(measure_density(f, c(0, 0), 1), cube(2), kernel_matern())
+  expect_within_error(variance(function(x) (x[, 1] * x[, 2])^0.9), 100, 1e-4)
+  expect_within_error(variance(function(x) abs(x[, 1] - x[, 2])^0.9), 200 / 11, 0.3)
+  expect_within_error(variance(function(x) rowSums(x)^1.8), (2 - 2^0.2) / 0.16, 0.1)
 })
 
 test_that("decisions and variances hold at a sample of origins and units", {

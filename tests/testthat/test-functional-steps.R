@@ -24,13 +24,13 @@ test_that("each step takes out, or mixes in, a design of the stated share", {
   for (method in c("decreasing", "one_point")) {
     designs <- lapply(3:4, function(count) {
       suppressWarnings(design_functionals(
-        coefficients_of(0:3), kernel_polynomial(3), grid, "D", method,
+        coefficients_of(0:3), kernel_polynomial(3), grid, "A", method,
         iterations = count
       ))
     })
     steps <- designs[[2]]$steps
     w <- vapply(designs, weights, grid)
-    sizes <- apply(w, 2, function(w) 1 / det(crossprod(outer(grid, 0:3, "^") * sqrt(w))))
+    sizes <- apply(w, 2, function(w) sum(diag(solve(crossprod(outer(grid, 0:3, "^") * sqrt(w))))))
     expect_close(steps$criterion[4:5], sizes, 1e-9)
     if (method == "one_point") w <- w[, 2:1]
     correction <- (w[, 1] - (1 - steps$share[5]) * w[, 2]) / steps$share[5]
