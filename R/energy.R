@@ -75,6 +75,7 @@
 #' # How well do the first 50 earthquakes stand for all 1,000?
 #' mmd(quakes[1:50, ], quakes, scale = TRUE)
 energy <- function(x, kernel, y = NULL, diagonal = TRUE, scale = FALSE, na = "fail") {
+  allow_indefinite()
   check_flag(diagonal, "diagonal")
   na <- check_na(na)
   measures <- align(list(
@@ -95,6 +96,7 @@ energy <- function(x, kernel, y = NULL, diagonal = TRUE, scale = FALSE, na = "fa
 #' @rdname energy
 #' @export
 potential <- function(x, kernel, at, scale = FALSE, na = "fail") {
+  allow_indefinite()
   na <- check_na(na)
   inputs <- align(list(x = as_measure(x, "x", na), at = as_table(at, "at", na)))
   advise <- missing(scale) && is_entry(sys.nframe())
