@@ -182,3 +182,18 @@ test_that("a density's support is where it is not 0", {
   # A zero at single points takes nothing away.
   expect_close(min_energy(kernel, measure_density(function(x) sin(pi * x), 0, 2))$energy, 0.5)
 })
+
+test_that("a singular kernel on a density in a box has its pole taken out", {
+  withr::local_options(kerdesign.nodes = 8192)
+  kernel <- kernel_riesz(1.8)
+  flat <- measure_density(function(x) 1 + 0 * x[, 1], c(0, 0), 1)
+  expect_within_error(energy(flat, kernel), energy(cube(2), kernel), 0.05)
+  # A slope through the middle of the square adds nothing there.
+  sloped <- measure_density(function(x) 1 + x[, 1] - x[, 2], c(0, 0), 1)
+  middle <- cbind(0.5, 0.5)
+  expect_within_error(potential(sloped, kernel, middle), potential(cube(2), kernel, middle), 0.5)
+  half <- measure_density(function(x) x[, 1] < 0.5, c(0, 0), 1)
+  at <- cbind(c(0.2, 0.499, 0.5, 0.501, 2), 0.4)
+  expected <- potential(measure_uniform(c(0, 0), c(0.5, 1)), kernel, at) / 2
+  expect_within_error(potential(half, kernel, at), expected, 20)
+})
