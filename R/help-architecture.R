@@ -39,6 +39,11 @@
 #' | `check` | errors and warnings, and checks of arguments and memory |
 #' | `kerdesign` | the package's own page, and the format version |
 #'
+#' A matrix with many indicator columns is *packed* (`R/numeric-packed.R`): an ALTREP vector
+#' that R sees in full, but that holds one column for each category. `take_rows()`,
+#' `stack_rows()`, `is_same()` and `packed_engine()` keep it so, while `[`, `rbind()` and
+#' `identical()` expand it, which is right but slow.
+#'
 #' @section One call, there and back:
 #' `mmd(x, measure_uniform(), kernel_matern())` goes like this.
 #'

@@ -13,6 +13,20 @@
 #'   kernels skip blocks of points that are too far away to change a sum. Herding
 #'   skips far candidates likewise.
 #'
+#' @section Categories:
+#' A category stands for one indicator column for each level, but is held as one
+#' column and compared for equality. So it costs about as much time and memory as a
+#' number, however many levels it has. These cases need all the indicators, and cost
+#' as much as that many numbers:
+#'
+#' * lengthscales that differ between the levels of a category. Given more than one
+#'   lengthscale, [fit_kernel()] fits one for each level;
+#' * custom, feature, tensor, Brownian, Markov and discrepancy kernels, and the product
+#'   forms of the Riesz, multiquadric and logarithmic kernels;
+#' * a trend in the category, an integrand, and a matrix of indicators as input.
+#'
+#' [object.size()] counts the indicators, although they are not in memory.
+#'
 #' @section Thinning:
 #' A sum over more than \eqn{2^{32}} pairs, as for a data set of more than 65,536
 #' rows, may use a thinned copy of the data. The rows are sorted into cells and

@@ -42,6 +42,12 @@ something from above, it defines a generic: the engine asks a kernel for its
    \code{check} \tab errors and warnings, and checks of arguments and memory \cr
    \code{kerdesign} \tab the package's own page, and the format version \cr
 }
+
+
+A matrix with many indicator columns is \emph{packed} (\code{R/numeric-packed.R}): an ALTREP vector
+that R sees in full, but that holds one column for each category. \code{take_rows()},
+\code{stack_rows()}, \code{is_same()} and \code{packed_engine()} keep it so, while \code{[}, \code{rbind()} and
+\code{identical()} expand it, which is right but slow.
 }
 
 \section{One call, there and back}{

@@ -20,6 +20,23 @@ skips far candidates likewise.
 }
 }
 
+\section{Categories}{
+
+A category stands for one indicator column for each level, but is held as one
+column and compared for equality. So it costs about as much time and memory as a
+number, however many levels it has. These cases need all the indicators, and cost
+as much as that many numbers:
+\itemize{
+\item lengthscales that differ between the levels of a category. Given more than one
+lengthscale, \code{\link[=fit_kernel]{fit_kernel()}} fits one for each level;
+\item custom, feature, tensor, Brownian, Markov and discrepancy kernels, and the product
+forms of the Riesz, multiquadric and logarithmic kernels;
+\item a trend in the category, an integrand, and a matrix of indicators as input.
+}
+
+\code{\link[=object.size]{object.size()}} counts the indicators, although they are not in memory.
+}
+
 \section{Thinning}{
 
 A sum over more than \eqn{2^{32}} pairs, as for a data set of more than 65,536
