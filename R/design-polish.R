@@ -64,6 +64,7 @@ design_polish <- function(design, goal = "balanced", lower = 0, upper = 1, scale
 
   own <- inherits(design, "kd_design") && !any(given)
   target <- if (own) design$target else measure_uniform(layout$lower, layout$upper)
+  if (!own) target$coordinates[] <- Map(keep_units, target$coordinates, coordinates)
   kernel <- if (inherits(design, "kd_design") && !is.null(design$mmd)) design$kernel
   problem <- design_problem(n, target, kernel)
   integrals <- target_integrals(problem$kernel, problem$target, x)

@@ -27,6 +27,8 @@ match_coordinates <- function(have, want, arg, reference) {
        dimension.",
       i = if (anyNA(found) && !all(is.na(found)) && !has_default_names(want)) {
         "It has no column {.var {names(want)[is.na(found)]}}."
+      } else if (!anyNA(found) && !has_default_names(have)) {
+        "Only it has {.var {names(have)[-found]}}."
       }
     ))
   }
@@ -87,10 +89,7 @@ adopt_encoding <- function(have, want) {
 
 merge_column <- function(want, have, name, arg, reference) {
   check_same_type(want, have, c(paste0("In `", arg, "`, column `", name, "`"), reference))
-  if (is.null(column_unit(want))) {
-    shared <- intersect(c("units", "crs", "axis"), names(have))
-    want[shared] <- have[shared]
-  }
+  if (is.null(column_unit(want))) want <- keep_units(want, have)
   if (!is.null(want$levels)) want$levels <- union(want$levels, have$levels)
   if (is.null(want$absent) && !is.null(have$absent)) {
     change <- unit_change(

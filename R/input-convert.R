@@ -15,6 +15,9 @@ check_same_type <- function(want, have, sides) {
 # `wanted` describes each of the object's coordinates, in their own order.
 convert_to <- function(object, wanted, arg, reference) {
   have <- object$coordinates
+  if (!any(unlist(lapply(have, names), use.names = FALSE) %in% c("units", "crs", "zone"))) {
+    return(object)
+  }
   positions <- vapply(column_positions(have), `[`, 1L, 1)
   width <- sum(column_widths(have))
   change <- list(scale = rep(1, width), shift = numeric(width))
@@ -37,6 +40,19 @@ convert_to <- function(object, wanted, arg, reference) {
     return(object)
   }
   convert_object(object, change, have, arg)
+}
+
+# For an argument that was made on its `own` coordinates, and cannot be converted.
+check_same_units <- function(own, coordinates, arg) {
+  for (j in seq_along(own)) {
+    units <- lapply(list(own[[j]], coordinates[[j]]), column_unit)
+    column <- paste0("column `", names(coordinates)[j], "`")
+    change <- unit_change(units[[1]], units[[2]], paste0("`", arg, "`"), column)
+    if (any(change != c(1, 0)) || other_crs(own[[j]], coordinates[[j]])) {
+      abort("{.arg {arg}} was made in another unit or coordinate reference system than
+             {column} has. Give both in the same.", "unsupported")
+    }
+  }
 }
 
 other_crs <- function(have, want) {

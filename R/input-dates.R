@@ -39,7 +39,10 @@ parse_clocks <- function(text) {
   ), text)
   timed <- !is.na(parts[, 1])
   parts[!timed, ] <- ""
-  number <- function(j) as.double(paste0("0", chartr(",", ".", parts[, j])))
+  number <- function(j) {
+    distinct <- unique(parts[, j])
+    as.double(paste0("0", chartr(",", ".", distinct)))[match(parts[, j], distinct)]
+  }
   hours <- number(2)
   half <- parts[, 5] != ""
   valid <- hours <= ifelse(half, 12, 24) & parts[, 6] %in% c("", "z", "utc", "gmt")

@@ -56,10 +56,14 @@ matrix_table <- function(x, like) {
 }
 
 pick_source <- function(source, like) {
+  plain <- length(source$aside) + length(source$axes) == 0
+  if (is.null(like) || (plain && identical(names(source$columns), names(like)))) {
+    return(source)
+  }
   have <- lapply(source$columns, function(values) list())
   have[names(source$axes)] <- source$axes
-  found <- if (!is.null(like)) find_columns(have, like)
-  if (is.null(found) || anyNA(found)) {
+  found <- find_columns(have, like)
+  if (anyNA(found)) {
     return(source)
   }
   source$axes <- Filter(length, stats::setNames(have[found], names(like)))

@@ -37,13 +37,13 @@ read_text <- function(values, name, arg) {
 missing_marks <- "^(#?n/?a|nan|null|n[.]?d[.]?|missing|unknown|[-.?]+)$"
 
 # Codes such as "#12" and "555-010-1001" are no numbers. Nor are digits that differ in each
-# row, if they are padded or very long, count the rows, or are called an ID.
+# row, if they are padded, very long or all of one length, count the rows, or are called an ID.
 is_serial <- function(column, sample) {
   if (all(grepl("^#[0-9]+$|^[0-9]+(-[0-9]+){2,}$", sample))) {
     return(TRUE)
   }
   values <- column$values
-  telling <- any(grepl("^0.|.{12}", sample)) ||
+  telling <- any(grepl("^0.|.{12}", sample)) || all(nchar(sample) == max(nchar(sample), 5)) ||
     grepl("(^|[._ ])id$", column$name, ignore.case = TRUE, useBytes = TRUE) ||
     identical(values, as.character(seq_along(values)))
   telling && all(grepl("^[0-9]+$", sample)) && is_identifier(values)

@@ -15,6 +15,12 @@ column_unit <- function(column) {
   switch(column$type, date = "days", time = "secs", column[["units"]])
 }
 
+# The description `column`, with any unit and place on a map that `other` has.
+keep_units <- function(column, other) {
+  for (field in c("units", "crs", "axis")) column[[field]] <- other[[field]] %||% column[[field]]
+  column
+}
+
 seconds_in <- c(secs = 1, mins = 60, hours = 3600, days = 86400, weeks = 604800)
 
 # The `scale` and the `shift` that turn numbers in one unit into another. `what` and `other`

@@ -55,6 +55,7 @@ own_order <- function(own, coordinates) {
   if (!identical(levels(own[order]), levels(coordinates))) {
     abort("{.arg kernel} was made on other categories than the points have.")
   }
+  check_same_units(own[order], coordinates, "kernel")
   order
 }
 

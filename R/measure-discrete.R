@@ -23,7 +23,8 @@
 #' A plain number is taken to be in the unit of the column that it meets. Fits give plain
 #' numbers in the unit of the response, to which `noise` and a kernel from [fit_kernel()] are
 #' converted. Other arguments ignore a unit, with a warning. A measure with a density or a
-#' region cannot be converted, so make it in the units of the fit.
+#' region cannot be converted, nor can a reduced or posterior kernel: make these in the units
+#' that they will meet.
 #'
 #' **Dates as text** are read, in any locale, where they can mean only one thing:
 #' `2024-01-31`, `31 Jan 2024`, `31-Jan-2024`, `Jan 31, 2024` and `2024-01-31T10:00:00Z`.
@@ -39,8 +40,9 @@
 #'
 #' **Identifiers.** A character column with a different value in each of five or more rows is
 #' left out of the distance, with a message, and kept with the chosen rows. Make it a factor
-#' if it holds categories. A numeric column that repeats the row numbers still counts, but
-#' gets a message too. Both have the class `kerdesign_message_identifier`.
+#' if it holds categories. Bare digits count so only if they look like codes, as `"0012"` does.
+#' A numeric column that repeats the row numbers still counts, but gets a message too.
+#' Both have the class `kerdesign_message_identifier`.
 #'
 #' **Spatial points** from sf or sp give their coordinates (`X` and `Y` for sf), and then
 #' their other columns. A second input is transformed to the coordinate reference system of

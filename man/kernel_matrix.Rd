@@ -41,7 +41,8 @@ goes for lengthscales, for bounds, and for the mean and standard deviation of
 A plain number is taken to be in the unit of the column that it meets. Fits give plain
 numbers in the unit of the response, to which \code{noise} and a kernel from \code{\link[=fit_kernel]{fit_kernel()}} are
 converted. Other arguments ignore a unit, with a warning. A measure with a density or a
-region cannot be converted, so make it in the units of the fit.
+region cannot be converted, nor can a reduced or posterior kernel: make these in the units
+that they will meet.
 
 \strong{Dates as text} are read, in any locale, where they can mean only one thing:
 \code{2024-01-31}, \verb{31 Jan 2024}, \code{31-Jan-2024}, \verb{Jan 31, 2024} and \verb{2024-01-31T10:00:00Z}.
@@ -57,8 +58,9 @@ the same unit.
 
 \strong{Identifiers.} A character column with a different value in each of five or more rows is
 left out of the distance, with a message, and kept with the chosen rows. Make it a factor
-if it holds categories. A numeric column that repeats the row numbers still counts, but
-gets a message too. Both have the class \code{kerdesign_message_identifier}.
+if it holds categories. Bare digits count so only if they look like codes, as \code{"0012"} does.
+A numeric column that repeats the row numbers still counts, but gets a message too.
+Both have the class \code{kerdesign_message_identifier}.
 
 \strong{Spatial points} from sf or sp give their coordinates (\code{X} and \code{Y} for sf), and then
 their other columns. A second input is transformed to the coordinate reference system of

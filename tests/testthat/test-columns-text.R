@@ -93,6 +93,13 @@ test_that("identifiers stay out of the distance, and in the result", {
   expect_equal(predict(fit, x[1:2, ]), predict(plain, faithful[1:2, ]))
 })
 
+test_that("codes of digits are identifiers only if they cannot be measurements", {
+  for (x in list(data.frame(code = paste(37001:37008)), data.frame(plot_id = paste(3 * 1:8)))) {
+    expect_note(design_herding(2, cbind(x, size = sin(1:8))), "identifier")
+  }
+  expect_refusal(design_herding(2, data.frame(mass = paste(3 * 1:8), size = sin(1:8))), "as text")
+})
+
 test_that("30,000 identifiers take no memory", {
   withr::local_options(kerdesign.memory = 5e7)
   x <- data.frame(id = paste0("P", 1:30000), size = sin(1:30000))
