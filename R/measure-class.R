@@ -102,7 +102,14 @@ term_marginals <- function(term) {
       if (j == 1) term$weight else 1,
       Filter(function(density) density$columns == j, term$densities)
     )
-    renumber_term(marginal, rep(1L, d), term$labels[j])
+    marginal <- renumber_term(marginal, rep(1L, d), term$labels[j])
+    if (is_atoms(marginal) && length(marginal$densities) > 0) {
+      # A term of points carries no density: its weights do.
+      atoms <- marginal$parts[[1]]
+      marginal$parts[[1]]$weights <- atoms$weights * density_values(marginal$densities, atoms$x)
+      marginal$densities <- list()
+    }
+    marginal
   })
 }
 
