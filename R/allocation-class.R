@@ -90,7 +90,7 @@ allocation_header <- function(design) {
 }
 
 support_table <- function(design) {
-  table <- decode_points(as.matrix(design), design$coordinates)
+  table <- restore_aside(decode_points(as.matrix(design), design$coordinates), design[["origin"]])
   table[[if (design$method == "time") "(time)" else "(weight)"]] <- weights(design)
   table[weights(design) > 0, , drop = FALSE]
 }

@@ -110,7 +110,7 @@ bounding_measures <- function(measures) {
     "{.arg kernel} lets an estimate borrow from other points, which is not worked out for
      these densities.",
     i = "Variances are upper bounds, and more may be estimable than is reported.
-         {.help functional_cov} says which cases are exact."
+         The help of {.fn functional_cov} says which cases are exact."
   ), "accuracy")
   list(measures = measures, idle = integer())
 }

@@ -77,5 +77,6 @@ decrease_weights <- function(n, control, judge) {
     weights <- moved
     state <- after
   }
-  list(weights = weights, steps = step_table(steps), dust = which(weights < 100 * least))
+  dust <- which(weights < pmax(100 * least, (1 - state$excess) / (100 * n)))
+  list(weights = weights, steps = step_table(steps), dust = dust)
 }

@@ -67,10 +67,21 @@ strip_estimates <- function(nodes, cells, functionals, kernel, blocks) {
   strips <- if (identical(cells$columns, sort(field_columns(blocks)))) {
     strip_nodes(nodes$x, cells$bounds, functionals, kernel, blocks)
   }
-  if (!is.null(strips)) {
-    result <- strip_covariance(strips, c(nodes$weights - cells$atoms, cells$atoms), kernel)
-    list(covariance = new_estimate(result$covariance), estimable = result$covered)
+  if (is.null(strips)) {
+    if (any(diff(cells$bounds) == 0)) {
+      abort("{.arg design} is spread only in the coordinates where its own kernel has a field,
+             and {.arg kernel} has its fields elsewhere.", "unsupported")
+    }
+    return(NULL)
   }
+  result <- strip_covariance(strips, c(nodes$weights - cells$atoms, cells$atoms), kernel)
+  inside <- vapply(functionals, function(functional) {
+    all(vapply(spread_terms(list(functional)), function(term) {
+      own <- function(x) x[, cells$columns, drop = FALSE]
+      all(in_box(own(term_bounds(term)), own(cells$bounds)))
+    }, TRUE))
+  }, TRUE)
+  list(covariance = new_estimate(result$covariance), estimable = result$covered & inside)
 }
 
 # As cells_design(), or NULL if no design on the strips estimates the functionals.
@@ -82,8 +93,10 @@ strips_design <- function(x, functionals, kernel, blocks, criterion, control) {
     return(NULL)
   }
   n <- nrow(x)
-  atoms <- length(terms) < sum(lengths(lapply(functionals, `[[`, "terms")))
-  count <- if (atoms) 2 * n else n
+  # Atoms at the candidates compete only if a functional has some along a field.
+  parts <- do.call(c, lapply(do.call(c, lapply(functionals, `[[`, "terms")), `[[`, "parts"))
+  atoms <- Filter(function(part) inherits(part, "kd_atoms"), parts)
+  count <- if (any(leaf_columns(atoms) %in% strips$columns)) 2 * n else n
   pieces <- regular_pieces(kernel, take_rows(strips$x, strips$owner <= count), strips$parts)
   if (is.null(pieces)) {
     return(NULL)

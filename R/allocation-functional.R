@@ -83,8 +83,11 @@ design_functionals <- function(functionals, kernel, candidates, criterion = "D",
   }
   dimnames(result$covariance) <- list(names(functionals), names(functionals))
   size <- covariance_size(result, criterion)
+  problem <- list(
+    kernel = kernel, target = with_origin(table_measure(table), NULL), origin = table$origin
+  )
   new_allocation(
-    table$x, result$weights, list(kernel = kernel, target = table_measure(table)), "functionals",
+    table$x, result$weights, problem, "functionals",
     if (criterion == "D") "det D" else "trace D",
     criterion = size, efficiency = efficiency,
     covariance = result$covariance, sensitivities = result$sensitivities, level = result$level,

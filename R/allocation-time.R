@@ -75,6 +75,7 @@ design_time <- function(budget, kernel, candidates, target, variance = 1, spent 
           for a criterion of {format_numbers(state$criterion)}.", "convergence")
   }
   if (!is.null(unit)) state <- whole_replications(problem, state, unit)
+  if (is_same(state$x, x)) problem$origin <- attr(inputs, "origins")$candidates
   new_allocation(
     state$x, state$times, problem, "time", "Q",
     criterion = state$criterion, gap = state$gap, accuracy = state$accuracy,

@@ -86,7 +86,8 @@ discretise <- function(measure, count) {
     } else {
       term_nodes(term, count, seed = 1)
     }
-    atoms_term(nodes$x, nodes$weights)
+    # In a far tail, the variance of so short a run would overflow.
+    atoms_term(nodes$x, nodes$weights * (abs(nodes$weights) > 1e-50 * max(abs(nodes$weights))))
   })
   new_measure(terms, measure$coordinates)
 }

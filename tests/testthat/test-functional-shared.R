@@ -40,6 +40,8 @@ test_that("optimal densities keep to the best places of the polynomial", {
   expect_close(design$criterion, 9, 1e-6)
   expect_close(tapply(weights(design), grid$x2, sum), c(1, 0, 0, 0, 2) / 3, 1e-3, 1)
   expect_close(functional_cov(design, along(2), sloped), 9, 1e-6)
+  expect_false(estimable(design, measure_uniform(c(0, 0), c(1.5, 1)), sloped))
+  expect_refusal(functional_cov(design, cube(2), kernel_matern()), "spread only", "unsupported")
 
   # Moments along the field alone have the optimum of the field on its own.
   moments <- list(cube(2), on_square(function(x) x[, 1]))

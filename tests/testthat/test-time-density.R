@@ -12,6 +12,8 @@ test_that("the estimator of a density solves its integral equation", {
 
   window <- measure_density(function(x) 1e4 * (x > 0.499 & x < 0.501), 0, 1)
   expect_close(sum(time_estimator(window, NULL, kernel_matern())$times), 20, 1e-9)
+  peak <- measure_density(function(x) dnorm(x, 1110, 1), 0, 3000)
+  expect_close(sum(time_estimator(peak, NULL, kernel_matern(lengthscale = 100))$times), 1, 1e-6)
   expect_caution(
     time_estimator(1e5 * cube(3), NULL, kernel_exponential(0.3)), "too few", "accuracy"
   )
