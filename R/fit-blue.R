@@ -20,9 +20,9 @@
 #'   first level, in coefficients such as `Species=virginica`. For other contrasts
 #'   write `C(f, contr.sum)` or `ordered(f)`, which are coded and named as in `lm()`.
 #'   The coefficient of a logical term is that of `TRUE`.
-#' * Levels without observations are dropped. So are interactions with categories
-#'   that the points cannot tell apart, with a warning. Predictions that would need
-#'   either are refused. Other collinear terms are an error.
+#' * Levels without observations are dropped. So are columns of categories that
+#'   the points cannot tell from others, with a warning. Predictions that would
+#'   need either are refused. Other collinear terms are an error.
 #' * `offset()` is a known part of the mean. Predictions include it, and
 #'   [weights()] apply to the responses less it.
 #' * What a term takes from the data, such as the mean in `I(x - mean(x))`, is

@@ -2,7 +2,7 @@
 # matrix, with a row for each variable and a column for each term, that says where a
 # category takes an indicator for `every` level, and not its contrasts.
 
-# The `columns` of a trend, and those that are `crossed`. They span what model.matrix()
+# The `columns` of a trend, and those that are `droppable`. They span what model.matrix()
 # gives. Where the plain coding does so too it is preferred, since it needs no column for
 # FALSE, and repeats none in formulas such as ~ 0 + a + a:f.
 coded_columns <- function(model, variables, trend, source) {
@@ -55,8 +55,9 @@ multiply_terms <- function(model, variables, every) {
     fields <- ifelse(every[used, k], "every", "columns")
     columns <- Reduce(multiply_columns, Map(`[[`, variables[used], fields))
     result$columns <- c(result$columns, columns)
-    if (length(used) > 1 && any(lengths(lapply(variables[used], `[[`, "every")) > 0)) {
-      result$crossed <- c(result$crossed, names(columns))
+    kinds <- unlist(lapply(variables[used], `[[`, "kind"))
+    if (length(kinds) > 0 && (length(used) > 1 || kinds != "logical")) {
+      result$droppable <- c(result$droppable, names(columns))
     }
   }
   if (length(result$columns) > 0) names(result$columns) <- make.unique(names(result$columns))

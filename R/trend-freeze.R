@@ -51,8 +51,9 @@ is_summary <- function(expression, value, data, run) {
 freeze_call <- function(expression, value, run) {
   head <- expression[[1]]
   f <- run(if (is.name(head)) call("get", as.character(head), mode = "function") else head)
-  matched <- if (is.function(f) && !is.primitive(f)) match.call(f, expression) else expression
   is <- function(...) any(vapply(list(...), identical, TRUE, f))
+  if (is(cut)) f <- cut.default
+  matched <- if (is.function(f) && !is.primitive(f)) match.call(f, expression) else expression
   if (is(stats::pnorm, stats::dnorm)) {
     return(standard_normal(matched, is(stats::dnorm)))
   }
@@ -60,14 +61,13 @@ freeze_call <- function(expression, value, run) {
     learnt <- function(name) attr(value, paste0("scaled:", name)) %||% FALSE
     return(call("scale", matched$x, learnt("center"), learnt("scale")))
   }
-  if (is(stats::poly, stats::polym)) {
-    expression$coefs <- attr(value, "coefs")
-    return(expression)
+  if (is(stats::poly, stats::polym) && inherits(value, "poly")) {
+    return(freeze_polynomial(expression, value, run))
   }
-  if (is(cut) && is.numeric(matched$breaks) && length(matched$breaks) == 1) {
-    expression <- rlang::call_modify(matched, breaks = even_breaks(run(matched$x), matched$breaks))
+  if (is(cut.default) && is.numeric(matched$breaks) && length(matched$breaks) == 1) {
+    expression <- freeze_cut(matched, value, run(matched$x))
   } else if (is(factor) && is.null(matched$levels)) {
-    expression <- rlang::call_modify(matched, levels = sort(unique(run(matched$x))))
+    expression <- rlang::call_modify(matched, levels = levels(factor(run(matched$x))))
   } else if (is.matrix(value)) {
     expression <- stats::makepredictcall(value, matched)
   }
@@ -80,19 +80,40 @@ freeze_call <- function(expression, value, run) {
   }
 }
 
-# The breaks of cut(x, count), as ?cut gives them.
-even_breaks <- function(x, count) {
-  if (!is.numeric(x)) {
-    return(count)
+# poly() takes back its `coefs` reliably only with a plain vector for each coordinate.
+freeze_polynomial <- function(expression, value, run) {
+  arguments <- Filter(function(part) length(all.vars(part)) > 0, unname(as.list(expression)[-1]))
+  arguments <- do.call(c, lapply(arguments, function(part) {
+    width <- ncol(run(part))
+    if (is.null(width)) list(part) else lapply(seq_len(width), function(j) bquote(.(part)[, .(j)]))
+  }))
+  coefs <- attr(value, "coefs")
+  if (length(arguments) == 1 && is.null(coefs$alpha)) coefs <- coefs[[1]]
+  settings <- list(degree = max(attr(value, "degree")), raw = is.null(coefs), coefs = coefs)
+  as.call(c(quote(poly), arguments, settings))
+}
+
+# cut(x, count), with the breaks that ?cut describes. Dates are cut as numbers.
+freeze_cut <- function(matched, value, x) {
+  ends <- range(as.double(x), na.rm = TRUE)
+  breaks <- seq.int(ends[1], ends[2], length.out = matched$breaks + 1)
+  matched$breaks <- replace(breaks, c(1, length(breaks)), ends + c(-1, 1) * diff(ends) / 1000)
+  if (inherits(x, c("Date", "POSIXt"))) {
+    matched$x <- call("as.double", matched$x)
+    matched$labels <- levels(value) %||% FALSE
+    matched$right <- matched$right %||% FALSE
   }
-  ends <- range(x, na.rm = TRUE)
-  breaks <- seq.int(ends[1], ends[2], length.out = count + 1)
-  replace(breaks, c(1, length(breaks)), ends + c(-1, 1) * diff(ends) / 1000)
+  matched
 }
 
 standard_normal <- function(matched, density) {
-  if (length(matched) == 2 || !all(names(matched)[-(1:2)] %in% c("mean", "sd"))) {
-    return(if (length(matched) == 2) unname(matched) else matched)
+  if (length(matched) == 2) {
+    return(unname(matched))
+  }
+  # Under its full name, stats::D() leaves the function alone.
+  if (!all(names(matched)[-(1:2)] %in% c("mean", "sd"))) {
+    matched[[1]] <- if (density) quote(stats::dnorm) else quote(stats::pnorm)
+    return(matched)
   }
   sd <- matched$sd %||% 1
   z <- bquote((.(matched[[2]]) - .(matched$mean %||% 0)) / .(sd))
@@ -133,7 +154,8 @@ with_outliers <- function(data) {
   moves <- c(numeric(nrow(data) - 2), -9, 9)
   for (j in which(vapply(data, is.double, TRUE))) {
     numbers <- as.double(data[[j]])
-    data[[j]] <- `attributes<-`(numbers + moves * max(abs(numbers), 1), attributes(data[[j]]))
+    moved <- numbers + moves * max(diff(range(numbers)), 1)
+    data[[j]] <- `attributes<-`(moved, attributes(data[[j]]))
   }
   data
 }

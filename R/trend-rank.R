@@ -57,15 +57,15 @@ aliased_columns <- function(values) {
   list(aliased = aliased, null = null / column_sizes(values))
 }
 
-# The trend for a fit at the points `x`: centred, and without the interactions that empty
-# cells, or missing main effects, leave aliased. What they would have told apart is kept
-# as `aliased`. Other collinear columns stay, for check_independent() to refuse.
+# The trend for a fit at the points `x`: centred, and without the columns of categories that
+# empty cells, nesting or missing main effects leave aliased. What they would have told apart
+# is kept as `aliased`. Other collinear columns stay, for check_independent() to refuse.
 estimable_trend <- function(trend, x, derivative = NULL) {
   centre <- function(trend) centre_trend(trend, x, written_monomials(trend, x))
   centred <- centre(trend)
-  found <- if (!is.null(trend$crossed)) aliased_columns(trend_values(centred, x, derivative))
+  found <- if (!is.null(trend$droppable)) aliased_columns(trend_values(centred, x, derivative))
   labels <- names(trend$columns)[found$aliased]
-  if (length(labels) == 0 || !all(labels %in% trend$crossed)) {
+  if (length(labels) == 0 || !all(labels %in% trend$droppable)) {
     return(centred)
   }
   warn("{.arg {trend$arg}} leaves out {.code {labels}}, which the points cannot tell from

@@ -30,13 +30,13 @@ mentioned_names <- function(expression) {
 }
 
 # An environment with copies of what `expressions` need from `scope`, apart from the names
-# that are `bound`. Later changes to the user's variables do not reach it, and it holds
-# nothing else that would burden saveRDS().
+# that are `bound`. Later changes to the user's variables do not reach it. It holds
+# nothing else that would burden saveRDS(), unless names may be made up as the term runs.
 copy_scope <- function(expressions, scope, bound) {
   names <- setdiff(mentioned_names(as.expression(expressions)), bound)
-  # The derivative of one, and the factors of the other, bring a function in.
-  names <- union(names, c("dnorm", "poly")[c("pnorm", "polym") %in% names])
-  copy_names(names, scope, baseenv(), new.env())
+  if ("pnorm" %in% names) names <- union(names, "dnorm") # for its derivative
+  dynamic <- any(c("get", "get0", "mget", "eval", "do.call", "match.fun") %in% names)
+  copy_names(names, scope, if (dynamic) scope else baseenv(), new.env())
 }
 
 # Functions and other values are kept apart, since one name may stand for both. `done`
@@ -66,10 +66,11 @@ keep_function <- function(name, f, functions, done) {
   }
 }
 
-# A function of the user's, with its own copies of the variables that it reads.
+# A function of the user's, with its own copies of the variables that it names. It can
+# still reach the others, as by get().
 copy_function <- function(f, done) {
   scope <- environment(f)
-  if (is.null(scope) || isNamespace(scope) || isS4(f) || "..." %in% names(scope)) {
+  if (is.null(scope) || isNamespace(scope) || isS4(f)) {
     return(f)
   }
   known <- Position(function(other) identical(other, f), done$originals)
@@ -81,6 +82,6 @@ copy_function <- function(f, done) {
   done$copies <- c(done$copies, copy)
   names <- setdiff(c(mentioned_names(body(f)), mentioned_names(formals(f))), names(formals(f)))
   own <- environment(copy)
-  parent.env(own) <- copy_names(as.character(names), scope, topenv(scope), done)
+  parent.env(own) <- copy_names(as.character(names), scope, scope, done)
   copy
 }

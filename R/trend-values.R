@@ -115,7 +115,7 @@ check_reach <- function(trend, x) {
     )
     rows <- which(!found %in% category$levels)
     if (length(rows) > 0) {
-      abort("Term {.code {category$label}} of {.arg {trend$arg}} was fitted to the level{?s}
+      abort("Term {.code {category$label}} of {.arg {trend$arg}} was fitted to the levels
              {.val {category$levels}}, and has another at {describe_rows(rows, 'point')}.")
     }
   }

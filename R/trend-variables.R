@@ -177,7 +177,7 @@ new_category <- function(label, expression, levels) {
 
 # The factors of column j. Those of a polynomial are kept apart, one for each argument.
 matrix_column <- function(j, expression, value) {
-  if (!inherits(value, "poly") || !rlang::is_call(expression, c("poly", "polym"))) {
+  if (!inherits(value, "poly") || !rlang::is_call(expression, "poly")) {
     return(list(bquote(.(expression)[, .(j)])))
   }
   degrees <- as.double(strsplit(colnames(value)[j], ".", fixed = TRUE)[[1]])

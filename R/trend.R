@@ -6,7 +6,7 @@
 # These fields are there only if the formula needs them:
 # * `offset`: more columns, whose coefficients are known to be 1;
 # * `categories`: for each, its `label`, `expression` and the `levels` that were seen;
-# * `crossed`: the names of the columns in which a category interacts;
+# * `droppable`: the names of the columns that belong to categories, and may be aliased;
 # * `tied`: the `labels` of terms that have values only at the points `x`.
 
 # Terms such as poly() and factor() learn from the points `example`. Only a caller

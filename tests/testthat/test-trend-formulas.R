@@ -73,6 +73,14 @@ test_that("variables that change after the fit do not change it", {
   expect_lt(length(serialize(stopping(~ log(speed)), NULL)), length(ballast))
 })
 
+test_that("a term may look its variables up by name", {
+  shape <- quote(v / length)
+  length <- 2
+  f <- function(v) eval(shape)
+  expect_close(coef(least_squares(1:4, 1:4, ~ 0 + f(x))), 2)
+  expect_close(coef(least_squares(1:4, 1:4, ~ 0 + eval(shape, list(v = x)))), 2)
+})
+
 test_that("a polynomial in two coordinates is predicted at one point", {
   skip_if_not_installed("sp")
   meuse <- get(utils::data("meuse", package = "sp", envir = environment()))
@@ -105,6 +113,8 @@ test_that("derivatives of a trend are right where stats::D() is not", {
     vcov(blue_continuous(kernel_exponential(), 0, 1, trend))
   })
   expect_close(limits[[1]], limits[[2]], 1e-9)
+  upper <- blue_continuous(kernel_exponential(), 0, 1, ~ 0 + pnorm(x, 0.5, 0.2, FALSE))
+  expect_close(vcov(upper), limits[[2]], 1e-7)
 })
 
 test_that("categories are coded as model.matrix() codes them", {
@@ -117,19 +127,20 @@ test_that("categories are coded as model.matrix() codes them", {
 })
 
 test_that("terms that make categories give the coefficients of lm(), by its names", {
-  data <- cbind(mtcars[c("cyl", "wt", "am")], date = as.Date("2020-01-01") + 4 * 1:32)
+  data <- cbind(mtcars[c("cyl", "wt", "am")], date = as.Date("2020-01-01") + 4 * 1:32, id = 0)
   trends <- c(
     ~ factor(cyl), ~ cut(wt, 3), ~ months(date), ~ poly(scale(wt), 2), ~ ordered(cyl) * wt,
     ~ factor(cyl, labels = c("S", "M", "L")), ~ C(factor(cyl), helmert), ~ cut(date, "month"),
     ~ 0 + factor(am) + as.numeric(factor(cyl)), ~ splines::bs(wt, df = 5), ~ as.POSIXlt(date)$mon,
-    ~ difftime(date, as.Date("2019-12-31")), ~ ifelse(wt > mean(wt), "heavy", "light")
+    ~ difftime(date, as.Date("2019-12-31")), ~ ifelse(wt > mean(wt), "heavy", "light"),
+    ~ cut(date, 3)
   )
   for (trend in trends) {
     fit <- least_squares(data, mtcars$mpg, trend)
     reference <- with_lm(data, mtcars$mpg, trend)
     expect_equal(coef(fit), coef(reference), label = format(trend))
     rows <- c(1, 20, 32)
-    expect_close(one_at_a_time(fit, data[rows, ])$fit, fitted(reference)[rows], 1e-9)
+    expect_close(one_at_a_time(fit, as_new(data, rows))$fit, fitted(reference)[rows], 1e-9)
   }
   withr::local_options(contrasts = c("contr.sum", "contr.poly"))
   fit <- least_squares(data, mtcars$mpg, ~ factor(cyl))
@@ -174,7 +185,7 @@ test_that("unused levels are dropped, and refused in predictions", {
   expect_refusal(blup(fit, widths), "`Species`")
 })
 
-test_that("aliased interactions are left out, and empty cells are refused", {
+test_that("aliased columns of categories are left out, and empty cells are refused", {
   breaks <- function(data, trend) least_squares(data[-1], data$breaks, trend)
   expect_caution(fit <- breaks(warpbreaks, ~ wool:tension), "leaves out", "input")
   expect_close(coef(fit), na.omit(coef(lm(breaks ~ wool:tension, warpbreaks))), 1e-10)
@@ -183,6 +194,10 @@ test_that("aliased interactions are left out, and empty cells are refused", {
   expect_caution(fit <- breaks(some, ~ wool * tension), "wool=B:tension=M", "input")
   expect_close(predict(fit)$fit, ave(some$breaks, some$wool, some$tension), 1e-10)
   expect_refusal(predict(fit, warpbreaks[9:10, ]), "point 2", "estimable")
+  chicks <- as.data.frame(ChickWeight)[c("Time", "Chick", "Diet")]
+  nested <- ~ Diet / Time + Chick
+  expect_caution(fit <- least_squares(chicks, ChickWeight$weight, nested), "Chick=", "input")
+  expect_close(fitted(fit), fitted(with_lm(chicks, ChickWeight$weight, nested)), 1e-9)
 })
 
 test_that("an offset is a known part of the mean", {

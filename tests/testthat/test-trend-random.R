@@ -8,7 +8,8 @@ random_formula <- function() {
     I(b > median(b)), I(a > 2), pmax(a - quantile(a, 0.4), 0), factor(k), ordered(k), cut(a, 3),
     cut(b, quantile(b, 0:2 / 2), include.lowest = TRUE), C(factor(k), contr.sum), relevel(f, "q"),
     interaction(s, l), I(f == "p"), I(o > "low"), as.integer(o), months(day), toupper(s),
-    I(day - min(day)), I(format(time, "%H") < "12"), as.numeric(time - min(time)), ecdf(a)(a)
+    I(day - min(day)), I(format(time, "%H") < "12"), as.numeric(time - min(time)), ecdf(a)(a),
+    poly(cbind(a, b), degree = 2), polym(a, degree = 2), poly(day, 2), I(a - mean(a[l]))
   )
   chosen <- as.list(sample(variables, sample(4, 1)))
   join <- function(a, b) call(sample(c("+", "+", ":", "*", "/"), 1), a, b)
@@ -27,7 +28,7 @@ test_that("random formulas span the columns of lm(), whatever points are evaluat
   unit <- function(x) t(t(x) / pmax(apply(abs(x), 2, max), 1e-300))
   outside <- function(a, b) max(abs(qr.resid(qr(unit(a), tol = 1e-10), unit(b))))
   fits <- 0
-  for (i in seq_len(as.integer(Sys.getenv("KERDESIGN_FORMULAS", 80)))) {
+  for (i in 1:80) {
     formula <- random_formula()
     label <- deparse1(formula)
     reference <- suppressWarnings(with_lm(data, y, formula))
@@ -45,8 +46,8 @@ test_that("random formulas span the columns of lm(), whatever points are evaluat
     }
     fits <- fits + 1
     rows <- sample(150, 3)
-    batch <- predict(fit, data[rows, ])
-    expect_equal(one_at_a_time(fit, data[rows, ]), batch, label = label)
+    batch <- predict(fit, as_new(data, rows))
+    expect_equal(one_at_a_time(fit, as_new(data, rows)), batch, label = label)
     # Where lm() drops a column that is merely close to the others, it fits another model.
     if (reference$rank == length(coef(fit))) {
       expect_close(batch$fit, fitted(reference)[rows], 1e-5, 1, label)
