@@ -55,9 +55,9 @@ interactions, \code{.}, \code{\link[=poly]{poly()}}, splines, \code{\link[=facto
 first level, in coefficients such as \code{Species=virginica}. For other contrasts
 write \code{C(f, contr.sum)} or \code{ordered(f)}, which are coded and named as in \code{lm()}.
 The coefficient of a logical term is that of \code{TRUE}.
-\item Levels without observations are dropped. So are interactions with categories
-that the points cannot tell apart, with a warning. Predictions that would need
-either are refused. Other collinear terms are an error.
+\item Levels without observations are dropped. So are columns of categories that
+the points cannot tell from others, with a warning. Predictions that would
+need either are refused. Other collinear terms are an error.
 \item \code{offset()} is a known part of the mean. Predictions include it, and
 \code{\link[=weights]{weights()}} apply to the responses less it.
 \item What a term takes from the data, such as the mean in \code{I(x - mean(x))}, is
