@@ -5,19 +5,48 @@
 #' `weights()` returns, and `vcov()` is its covariance \eqn{D}. It is best
 #' because the potential of \eqn{G} equals \eqn{D f(s)} at every observed
 #' \eqn{s}. [predict()][predict.kd_fit] and [blup()] work inside the box and
-#' outside it.
+#' outside it. With `sites`, the box is observed at each of several places, as
+#' when stations each keep a continuous record in time. With `sets`, the field and
+#' each of its derivatives are observed on intervals and points of their own.
 #'
 #' A closed form costs a few one-dimensional integrals for each pair of trend
 #' terms, and a numerical limit one [blue()] for each grid.
 #'
 #' @section Closed forms:
-#' For any smooth trend: [kernel_markov()], Brownian and integrated Brownian
+#' These kernels have one: [kernel_markov()], Brownian and integrated Brownian
 #' motion, and the Matérn 1/2, 3/2, ..., 15/2. \eqn{G} has atoms at the ends, for
 #' the field and each derivative that it has, and a density. So do products of
 #' these on a box, if each term of the trend is a product over the coordinates;
 #' \eqn{G} then has \eqn{2^d} terms. For a [kernel_reduce()] whose trend is part
 #' of `trend`, the reducing measure estimates that part exactly. Powers in a
 #' trend need no centring.
+#'
+#' Where the field is 0, as at both ends of a Brownian bridge, the record shows the
+#' trend itself. The coefficients that this fixes have variance 0.
+#'
+#' Fractional Brownian motion has a closed form for any Hurst index \eqn{H}, with a
+#' smooth trend on an interval that holds 0. The density of \eqn{G} has poles at the
+#' ends, and for \eqn{H > 1/2} it is no measure. Above \eqn{H = 0.4}, `weights()`
+#' gives 2,049 points in its place. Predictions are numerical limits.
+#'
+#' @section Trends with kinks:
+#' A trend may have kinks, as `abs(x - 0.3)`, `pmax(x - 1, 0)` and splines do. They
+#' are found automatically, also inside your own functions, and \eqn{G} has atoms
+#' there. But the trend must be smoother than the field. It may not jump, nor may
+#' any derivative that the field has: the Matérn 3/2 allows `pmax(x - 1, 0)^2`, but
+#' not `abs(x)`. The record would give the coefficient of a rougher term exactly.
+#' An error or a warning then says where the term is too rough, or the status is
+#' `"none"`.
+#'
+#' @section Sites and sets:
+#' The coordinates of `sites` follow those of the box, in the kernel, in the trend
+#' and in the points to predict. A product kernel has a closed form if its factors on
+#' the box do, whatever its factors across the sites. Others, such as radial kernels,
+#' take the numerical limit, whose grids share their points among the sites.
+#'
+#' A record of the field on an interval shows all its derivatives there, so `sets`
+#' inside that interval add nothing. Any other `sets` take the numerical limit. The
+#' weights are then those of the finest grid, on the derivatives that are observed.
 #'
 #' @section Numerical limit:
 #' Otherwise the discrete BLUE is extrapolated from grids of up to about 1,100
@@ -48,7 +77,16 @@
 #' @inheritParams measure_uniform
 #' @param y `NULL`; a function of a matrix of points; or a numeric vector (in
 #'   several dimensions, an array) of values on an equally spaced grid that
-#'   includes the bounds, with at least 5 in each coordinate.
+#'   includes the bounds, with at least 5 in each coordinate. With `sites`, a grid
+#'   has a last index for them: on an interval, a column for each. With `sets`, `y`
+#'   may also be a list with the record of each derivative: a function, the values at
+#'   its points, or a grid on its one interval.
+#' @param sites `NULL`, or points in further coordinates: a numeric vector, a matrix
+#'   or a data frame, with a row for each site.
+#' @param sets `NULL`, or in place of `lower` and `upper`, a list that says where a
+#'   field on the line is observed, then its first derivative, and so on. Each element
+#'   is `NULL`, a numeric vector of points, or a matrix with the two ends of an
+#'   interval in each row. Equal ends make a point.
 #' @return A fit (`kd_fit`) with a `$status`; see [kd_fit].
 #' @template ref-blup
 #' @template ref-olse
@@ -62,28 +100,76 @@
 #' plot(fit, "weights")
 #'
 #' blue_continuous(kernel_exponential(2 / 3) + kernel_gaussian(sqrt(1 / 2)), 0, 1)
-blue_continuous <- function(kernel, lower, upper, trend = ~1, y = NULL) {
-  box <- check_bounds(lower, upper)
-  domain <- measure_uniform(box$lower, box$upper)
-  example <- measure_example(domain)
-  fit <- list(
-    kernel = bind_kernel(kernel, domain$coordinates), coordinates = domain$coordinates,
-    lower = unname(box$lower), upper = unname(box$upper),
-    trend = suppressWarnings(as_trend(trend, domain$coordinates, example)),
-    y = as_record(y, length(box$lower))
-  )
-  check_field_kernel(fit$kernel, fit$trend, ncol(example))
+#'
+#' # A trend that bends at 0.3
+#' weights(blue_continuous(kernel_exponential(), 0, 1, ~ 0 + abs(x - 0.3)))
+#'
+#' # Records in time at three depths, and a prediction between them
+#' records <- outer(0:100 / 10, c(1, 2, 5), function(time, depth) sin(time) / depth)
+#' logs <- blue_continuous(kernel_matern(lengthscale = c(2, 4)), c(time = 0), 10,
+#'   y = records, sites = data.frame(depth = c(1, 2, 5))
+#' )
+#' predict(logs, data.frame(time = c(8, 11), depth = 3))
+#'
+#' # The position at two times, and the speed for a while between them
+#' track <- blue_continuous(kernel_matern(),
+#'   y = list(sin(c(0, 3)), cos), sets = list(c(0, 3), cbind(0.5, 2))
+#' )
+#' predict(track, 1:2)
+blue_continuous <- function(kernel, lower, upper, trend = ~1, y = NULL, sites = NULL,
+                            sets = NULL) {
+  model <- if (is.null(sets)) {
+    box_model(lower, upper, y, sites)
+  } else if (missing(lower) && missing(upper) && is.null(sites)) {
+    set_model(as_sets(sets), y)
+  } else {
+    abort("{.arg sets} takes the place of {.arg lower}, {.arg upper} and {.arg sites}.")
+  }
+  example <- `colnames<-`(observed_example(model), encoded_names(model$coordinates))
+  model$kernel <- bind_kernel(kernel, model$coordinates)
+  model$trend <- suppressWarnings(as_trend(trend, model$coordinates, example))
+  check_field_kernel(model$kernel, model$trend, ncol(example))
+  seen <- list(x = example)
+  if (!is.null(sets)) {
+    check_set_orders(model$kernel, as_sets(sets))
+    if (!is.null(model$sets)) seen <- set_layout(model, 8)
+  }
   check_independent(
-    trend_values(centre_trend(fit$trend, example), example), names(fit$trend$columns),
-    "between the bounds"
+    trend_values(centre_trend(model$trend, example), seen$x, seen$derivative),
+    names(model$trend$columns), if (has_layout(model)) "where observed" else "between the bounds"
   )
-  continuous_fit(fit)
+  continuous_fit(model)
+}
+
+box_model <- function(lower, upper, y, sites = NULL) {
+  box <- check_bounds(lower, upper)
+  domain <- measure_uniform(lower, upper)
+  model <- if (is.null(sites)) domain["coordinates"] else site_model(domain, sites)
+  c(model, list(
+    lower = unname(box$lower), upper = unname(box$upper),
+    y = as_record(y, length(box$lower), nrow(model$sites))
+  ))
+}
+
+# One interval of the field shows every derivative on it, so sets inside it add nothing.
+set_model <- function(sets, y) {
+  ends <- range(unlist(sets))
+  y <- as_set_records(y, sets)
+  if (nrow(sets[[1]]) == 1 && all(sets[[1]] == ends)) {
+    return(box_model(ends[1], ends[2], if (is.list(y)) y[[1]] else y))
+  }
+  replace(box_model(ends[1], ends[2], NULL), c("y", "sets"), list(y, sets))
 }
 
 continuous_fit <- function(model) {
   fit <- new_fit("continuous", model)
-  fit <- reduced_limit(fit) %||% centred_limit(fit) %||% closed_limit(fit) %||%
-    level_limit(fit) %||% product_limit(fit) %||% numerical_limit(fit)
+  fit <- if (has_layout(fit)) {
+    centred_limit(fit) %||% (if (is.null(fit$sets)) closed_limit(fit)) %||%
+      site_product_limit(fit) %||% layout_limit(fit)
+  } else {
+    reduced_limit(fit) %||% centred_limit(fit) %||% closed_limit(fit) %||%
+      fractional_limit(fit) %||% level_limit(fit) %||% product_limit(fit) %||% numerical_limit(fit)
+  }
   labels <- names(fit$trend$columns)
   fit$vcov <- matrix(fit$vcov, length(labels), length(labels), dimnames = list(labels, labels))
   if (!is.null(fit[["weights"]])) names(fit$weights) <- labels
@@ -96,115 +182,6 @@ continuous_fit <- function(model) {
   fit
 }
 
-measure_status <- function(measures) {
-  needs <- function(part) any(part$derivative[part$weights != 0, ] > 0)
-  parts <- do.call(c, lapply(do.call(c, lapply(measures, `[[`, "terms")), `[[`, "parts"))
-  if (any(vapply(Filter(function(part) !is.null(part$derivative), parts), needs, TRUE))) {
-    "generalized"
-  } else {
-    "measure"
-  }
-}
-
-# The BLUE for a product of Markov fields, or NULL.
-closed_limit <- function(fit) {
-  d <- length(fit$lower)
-  kernels <- if (d == 1) list(fit$kernel) else kernel_factors(fit$kernel, d)
-  operators <- Map(
-    line_operator, kernels, fit$lower[seq_along(kernels)], fit$upper[seq_along(kernels)]
-  )
-  jets <- if (length(operators) > 0 && all(lengths(operators) > 0)) trend_jets(fit$trend, operators)
-  # A grid of values has no derivative beyond the fourth.
-  unseen <- is.numeric(fit$y) && any(unlist(lapply(operators, `[[`, "states")) > 5)
-  if (is.null(jets) || unseen || any(lengths(do.call(c, unname(jets))) == 0)) {
-    return(NULL)
-  }
-  p <- length(jets)
-  check_memory(2^d * p^2 * d * 200, "The estimator's measure", "Use fewer coordinates.")
-  information <- matrix(0, p, p)
-  for (k in seq_len(p)) {
-    for (l in seq_len(k)) {
-      products <- unlist(Map(operator_product, operators, jets[[k]], jets[[l]]))
-      information[k, l] <- information[l, k] <- prod(products)
-    }
-  }
-  representers <- lapply(jets, function(jet) {
-    multiply_measures(Map(representer, operators, jet), fit$coordinates)
-  })
-
-  # What the pinned faces tell exactly, the rest of the box need not estimate.
-  exact <- exact_observations(fit, operators)
-  fit$vcov <- exact$free %*% if (ncol(exact$free) > 0) {
-    solve_scaled(crossprod(exact$free, information %*% exact$free), t(exact$free))
-  } else {
-    t(exact$free)
-  }
-  corrections <- (diag(p) - fit$vcov %*% information) %*% exact$inverse
-  fit$weights <- lapply(seq_len(p), function(k) {
-    combine_measures(c(representers, exact$measures), c(fit$vcov[k, ], corrections[k, ]))
-  })
-  fit$operators <- operators
-  fit$status <- measure_status(fit$weights)
-  fit
-}
-
-# For each trend function, the jet of its factor in each coordinate; or NULL if
-# one is not such a product.
-trend_jets <- function(trend, operators) {
-  uses <- function(expression) which(trend$variables %in% all.vars(expression))
-  if (any(lengths(lapply(do.call(c, unname(trend$columns)), uses)) > 1)) {
-    return(NULL)
-  }
-  Map(function(factors, label) {
-    owners <- vapply(factors, function(factor) c(uses(factor), 1L)[1], 1L)
-    lapply(seq_along(operators), function(j) {
-      expression <- column_expression(factors[owners == j])
-      expression_jet(expression, trend, trend$variables[j], operators[[j]], label)
-    })
-  }, trend$columns, names(trend$columns))
-}
-
-# On a face where the field is pinned at 0, the trend itself is seen. Returns as
-# few `measures` there as tell all that such faces can, the `inverse` of their
-# trend values, and a basis of the coefficients that remain `free`.
-exact_observations <- function(fit, operators) {
-  p <- length(fit$trend$columns)
-  d <- length(operators)
-  probes <- rbind(fit$lower, measure_example(measure_uniform(fit$lower, fit$upper), 8 * p + 8))
-  faces <- lapply(seq_len(d), function(j) {
-    if (!end_state(operators[[j]], fit$lower[j])$exact) {
-      return(NULL)
-    }
-    lapply(seq_len(operators[[j]]$states) - 1, function(order) {
-      atoms_term(
-        replace(probes, col(probes) == j, fit$lower[j]), rep(1, nrow(probes)),
-        order * (col(probes) == j)
-      )
-    })
-  })
-  none <- list(measures = list(), inverse = matrix(0, p, 0), free = diag(p))
-  if (all(lengths(faces) == 0) || p == 0) {
-    return(none)
-  }
-  atoms <- bind_atoms(do.call(c, faces))
-  values <- trend_values(fit$trend, atoms$x, atoms$derivative)
-  decomposition <- qr(t(values), tol = 1e-10)
-  rows <- decomposition$pivot[seq_len(decomposition$rank)]
-  if (length(rows) == 0) {
-    return(none)
-  }
-  basis <- qr.Q(decomposition, complete = TRUE)
-  known <- basis[, seq_along(rows), drop = FALSE]
-  list(
-    measures = lapply(rows, function(i) {
-      orders <- take_rows(atoms$derivative, i)
-      table_measure(new_table(atoms$x[i, ], fit$coordinates), 1, if (any(orders > 0)) orders)
-    }),
-    inverse = known %*% solve(take_rows(values, rows) %*% known),
-    free = basis[, -seq_along(rows), drop = FALSE]
-  )
-}
-
 #' @export
 fit_header.kd_continuous <- function(fit) {
   meanings <- c(
@@ -213,13 +190,22 @@ fit_header.kd_continuous <- function(fit) {
     unknown = "the numbers do not decide; this is the finest grid"
   )
   c(
-    paste0(
-      "<fit> Continuous BLUE on ", paste0("[", fit$lower, ", ", fit$upper, "]", collapse = " x ")
-    ),
+    paste("<fit> Continuous BLUE", format_observed(fit)),
     describe_model(fit),
     paste0("Status: ", fit$status, " (", meanings[[fit$status]], ")"),
     if (length(fit$error) > 0) {
       paste("Numerical limit, with variances to about", format(max(fit$error), digits = 2))
     }
+  )
+}
+
+format_observed <- function(fit) {
+  if (!is.null(fit[["sets"]])) {
+    return(paste("from", paste(format_sets(fit$sets), collapse = "; ")))
+  }
+  count <- nrow(fit[["sites"]])
+  paste0(
+    "on ", paste0("[", fit$lower, ", ", fit$upper, "]", collapse = " x "),
+    if (!is.null(count)) paste0(" at ", format_count(count), " site", if (count > 1) "s")
   )
 }

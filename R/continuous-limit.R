@@ -1,17 +1,19 @@
 # The continuous BLUE as the limit of discrete ones, on grids that each halve the
 # spacing of the last.
 
-# The ends of the interval, and the places between where a kernel with kinks can
-# put atoms.
-special_points <- function(kernel, lower, upper) {
-  traits <- kernel_traits(kernel, 1)
-  points <- c(lower, upper, traits$kinks)
-  for (reach in traits$reach[traits$reach > (upper - lower) / 16]) {
-    points <- c(points, lower + reach * 1:16, upper - reach * 1:16)
-  }
-  slack <- 1e-6 * (upper - lower)
-  inner <- sort(points[points > lower + slack & points < upper - slack])
-  c(lower, inner[diff(c(lower, inner)) > slack], upper)
+# For each coordinate: the ends, and the places between where the kinks of the trend or,
+# on a line, of the kernel can put atoms.
+special_points <- function(fit) {
+  traits <- if (length(fit$trend$variables) == 1) kernel_traits(fit$kernel, 1)
+  Map(function(lower, upper, kinks) {
+    points <- c(lower, upper, traits$kinks, kinks)
+    for (reach in traits$reach[traits$reach > (upper - lower) / 16]) {
+      points <- c(points, outer(c(lower, upper, kinks), reach * c(-16:-1, 1:16), "+"))
+    }
+    slack <- 1e-6 * (upper - lower)
+    inner <- sort(points[points > lower + slack & points < upper - slack])
+    c(lower, inner[diff(c(lower, inner)) > slack], upper)
+  }, fit$lower, fit$upper, fit[["kinks"]] %||% list(NULL))
 }
 
 # `cells` cells in all, about, at level 0.
@@ -35,12 +37,7 @@ check_few_coordinates <- function(fit) {
 # The discrete fits, up to the first that rounding error cuts short. The trend is read
 # at `place`(x), and the first grid has about so many `cells`.
 grid_fits <- function(fit, cells = 1, levels = 0:10, place = identity) {
-  d <- length(fit$lower)
-  special <- if (d == 1) {
-    list(special_points(fit$kernel, fit$lower, fit$upper))
-  } else {
-    Map(c, fit$lower, fit$upper)
-  }
+  special <- special_points(fit)
   fits <- list()
   for (level in levels) {
     x <- tensor_grid(lapply(special, refined_axis, cells, level))
@@ -58,12 +55,13 @@ grid_fits <- function(fit, cells = 1, levels = 0:10, place = identity) {
   fits
 }
 
-grid_fit <- function(fit, x, place = identity) {
+grid_fit <- function(fit, x, place = identity, derivative = NULL) {
+  values <- trend_values(fit$trend, place(x), derivative)
   model <- list(
     kernel = fit$kernel, x = new_table(x, fit$coordinates)$x, noise = numeric(nrow(x)),
-    y = if (!is.null(fit$y)) record_values(fit, x), trend = fit$trend,
-    coordinates = fit$coordinates, values = trend_values(fit$trend, place(x)),
-    distinct = seq_len(nrow(x))
+    y = if (!is.null(fit$y)) record_values(fit, x, derivative), trend = fit$trend,
+    coordinates = fit$coordinates, derivative = derivative, distinct = seq_len(nrow(x)),
+    values = without_rounding(values, values, paired(fit$kernel, x) == 0)
   )
   quietly(solve_model(model, "blue"))
 }
@@ -88,8 +86,8 @@ resolving_fits <- function(fit, fits) {
 }
 
 # Whether the trend changes little within each cell of a grid.
-follows_trend <- function(fit, grid) {
-  probes <- measure_example(measure_uniform(fit$lower, fit$upper), 4096)
+follows_trend <- function(fit, grid, probes = NULL) {
+  probes <- probes %||% measure_example(measure_uniform(fit$lower, fit$upper), 4096)
   nearest <- probes
   for (j in seq_len(ncol(grid))) {
     axis <- sort(unique(grid[, j]))
@@ -130,19 +128,45 @@ extrapolate <- function(sequences) {
 along_fits <- function(fits, f) extrapolate(do.call(cbind, lapply(fits, function(fit) c(f(fit)))))
 
 numerical_limit <- function(fit) {
-  p <- length(fit$trend$columns)
   check_few_coordinates(fit)
-  if (p == 0) {
-    return(`[<-`(fit, c("status", "vcov", "weights"), list("measure", numeric(), list())))
+  fit <- with_kinks(fit)
+  known_limit(fit) %||% rough_limit(fit) %||% triangular_limit(fit) %||% long_limit(fit) %||%
+    bulk_limit(fit) %||% grid_limit(fit)
+}
+
+# The limit if a term of the trend is too rough for the kernel, or NULL.
+rough_limit <- function(fit) {
+  flaws <- trend_flaws(fit)
+  if (length(flaws) == 0) {
+    return(NULL)
   }
-  if (is_analytic(fit$kernel) && has_polynomial_trend(fit)) {
+  if (length(fit$trend$columns) == 1) {
     return(`[<-`(fit, c("status", "vcov"), list("none", 0)))
   }
-  triangular_limit(fit) %||% long_limit(fit) %||% bulk_limit(fit) %||% grid_limit(fit)
+  warn(c(
+    "Term {.code {names(flaws)[1]}} of {.arg trend} is too rough for this kernel: {flaws[[1]]}.",
+    i = "Its variance tends to 0. The result is that of the finest grid, an upper bound."
+  ), "accuracy")
+  fit$status <- "unknown"
+  settle_limit(fit, list(), utils::tail(grid_fits(fit), 1), NULL)
+}
+
+with_kinks <- function(fit) {
+  kinks <- trend_kinks(fit$trend, fit$lower, fit$upper)
+  if (any(lengths(kinks) > 0)) fit$kinks <- kinks
+  fit
+}
+
+# The limits that need no grid, or NULL.
+known_limit <- function(fit) {
+  if (length(fit$trend$columns) == 0) {
+    `[<-`(fit, c("status", "vcov", "weights"), list("measure", numeric(), list()))
+  } else if (is_analytic(fit$kernel) && has_polynomial_trend(fit)) {
+    `[<-`(fit, c("status", "vcov"), list("none", 0))
+  }
 }
 
 grid_limit <- function(fit) {
-  p <- length(fit$trend$columns)
   all_fits <- grid_fits(fit)
   if (length(all_fits) == 0) abort("{.arg trend} has too many terms for a grid.", "unsupported")
   fits <- all_fits[length(all_fits)]
@@ -154,12 +178,18 @@ grid_limit <- function(fit) {
     covariance <- if (length(fits) > 0) along_fits(fits, vcov)
     fit$status <- limit_status(fit, fits, covariance)
   }
+  settle_limit(fit, fits, all_fits[length(all_fits)], covariance)
+}
+
+# The fit, whose status is known, with the limits of the `fits` or else the `finest` one.
+settle_limit <- function(fit, fits, finest, covariance) {
+  p <- length(fit$trend$columns)
   if (fit$status == "none") {
     fit$vcov <- 0
     return(fit)
   }
   if (fit$status == "unknown") {
-    fits <- all_fits[length(all_fits)]
+    fits <- finest
     sizes <- tcrossprod(sqrt(diag(vcov(fits[[1]]))))
     covariance <- new_estimate(vcov(fits[[1]]), pmax(abs(vcov(fits[[1]])), sizes))
   }
@@ -167,7 +197,8 @@ grid_limit <- function(fit) {
   diag(fit$vcov) <- pmax(diag(fit$vcov), 0)
   fit$error <- matrix(covariance$error, p)
   fit$coefficients <- if (!is.null(fit$y)) along_fits(fits, coef)$value
-  separate <- fit$status == "measure" && length(fit$lower) == 1 && length(fits) > 1
+  separate <- fit$status == "measure" && length(fit$lower) == 1 && length(fits) > 1 &&
+    !has_layout(fit)
   fit$weights <- lapply(seq_len(p), function(k) {
     if (separate) separate_atoms(fit, fits, k) else estimator_measure(fits[[length(fits)]], k)
   })

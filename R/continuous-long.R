@@ -32,6 +32,7 @@ long_limit <- function(fit) {
   for (k in rev(seq_along(short$counts))) {
     part <- replace(fit, c("upper", "y"), list(fit$lower + short$lengths[k], NULL))
     place <- function(x) pmin(fit$lower + (x - fit$lower) * (length / short$lengths[k]), fit$upper)
+    part$kinks <- list(fit$lower + (fit$kinks[[1]] - fit$lower) * (short$lengths[k] / length))
     fits <- grid_fits(part, short$counts[k], levels, place)
     part$trend <- constant_trend(fit$trend)
     ladders[[k]] <- resolving_fits(part, fits)

@@ -5,7 +5,8 @@
 #
 # An operator has the `lower` and `upper` ends, the number of `states`, and the
 # `kernel`. With constant coefficients it has their `polynomial` and the
-# `intensity`; otherwise, Chebyshev series of `log_v` and of the `variance`.
+# `intensity`; otherwise, Chebyshev series of `log_v` and of the `variance`. If the
+# field is `pinned` at the upper end, these are of a free field that it is a bridge of.
 
 line_operator <- function(kernel, lower, upper) {
   form <- markov_form(kernel) %||% higher_form(kernel)
@@ -13,8 +14,10 @@ line_operator <- function(kernel, lower, upper) {
     return(NULL)
   }
   operator <- list(kernel = kernel, lower = lower, upper = upper, states = form$states)
+  if (isTRUE(form$brownian) && upper <= 0) form$columns <- function(x) cbind(1, -x)
   if (!is.null(form$columns)) {
-    return(c(operator, markov_series(form, lower, upper)))
+    series <- markov_series(form, lower, upper)
+    return(if (!is.null(series)) c(operator, series))
   }
   if (is.null(form$rate) && lower < 0) {
     abort("{.arg kernel} is a Brownian motion, which starts at 0, but {.arg lower}
@@ -48,21 +51,32 @@ higher_form <- function(kernel) {
 }
 
 # For u(min) v(max), L is D - v'/v. These two functions stay tame even where u
-# and v span many orders of magnitude.
+# and v span many orders of magnitude. NULL if they are not smooth, or if the noise
+# dies out somewhere.
 markov_series <- function(form, lower, upper) {
-  series <- list(
-    log_v = chebyshev_series(function(x) log(form$columns(x)[, 2]), lower, upper),
-    variance = chebyshev_series(
-      function(x) form$variance * apply(form$columns(x), 1, prod), lower, upper
-    )
-  )
-  usable <- all(lengths(series) > 0) &&
-    all(markov_coefficients(series, seq(lower, upper, length.out = 257))$intensity > 0)
-  if (!usable) {
-    abort("On [{lower}, {upper}], {.arg u} and {.arg v} must be smooth, {.arg v}
-           positive, and {.arg u} / {.arg v} strictly increasing.")
+  x <- seq(lower, upper, length.out = 257)
+  columns <- form$columns(x)
+  inner <- log(columns[2:256, ])
+  if (!all(is.finite(inner)) || inner[255, 1] - inner[255, 2] <= inner[1, 1] - inner[1, 2]) {
+    abort("Between {lower} and {upper}, {.arg u} and {.arg v} must be positive, and
+           {.arg u} / {.arg v} strictly increasing.")
   }
-  series
+  # With v + c u in place of v, the field is free at the upper end. The functions that
+  # vanish there keep their norms and their representers.
+  pinned <- columns[257, 2] <= 1e-12 * columns[256, 2]
+  release <- if (pinned) max(columns[, 1] * columns[, 2]) / columns[257, 1]^2 else 0
+  free <- function(x) form$columns(x) %*% rbind(c(1, release), c(0, 1))
+  series <- list(
+    log_v = chebyshev_series(function(x) log(free(x)[, 2]), lower, upper),
+    variance = chebyshev_series(function(x) form$variance * apply(free(x), 1, prod), lower, upper)
+  )
+  if (any(lengths(series) == 0)) {
+    return(NULL)
+  }
+  intensity <- markov_coefficients(series, x)$intensity
+  if (all(intensity > 0) && all(intensity[c(1, 257)] > 1e-6 * intensity[c(2, 256)])) {
+    c(series, if (pinned) list(pinned = TRUE))
+  }
 }
 
 markov_coefficients <- function(series, x) {
@@ -109,31 +123,41 @@ end_state <- function(operator, end) {
   orders <- cbind(seq_len(operator$states) - 1)
   x <- end + 0 * orders
   covariance <- derivative_gram(operator$kernel, x, x, orders, orders)
-  exact <- all(covariance == 0)
+  exact <- all(covariance == 0) || (isTRUE(operator$pinned) && end == operator$upper)
   list(
     x = x, derivative = orders, exact = exact,
-    precision = if (exact) covariance else solve_scaled(covariance)
+    precision = if (exact) 0 * covariance else solve_scaled(covariance)
   )
 }
 
-state_values <- function(operator, jet, end) {
-  vapply(seq_len(operator$states) - 1, function(order) jet(end, order), 1)
+# The weights on the state at the lower end whose potential matches the jet's state there.
+start_weights <- function(operator, jet) {
+  start <- end_state(operator, operator$lower)
+  if (isTRUE(operator$pinned) && !start$exact) {
+    start$precision <- 1 / chebyshev_values(operator$variance, operator$lower)
+  }
+  drop(start$precision %*% start_values(operator, jet))
 }
 
-# The reproducing kernel inner product of two functions.
+start_values <- function(operator, jet) {
+  vapply(seq_len(operator$states) - 1, function(order) jet(operator$lower, order), 1)
+}
+
+# The reproducing kernel inner product of two functions, each in pieces.
 operator_product <- function(operator, a, b) {
-  states <- lapply(list(a, b), state_values, operator = operator, end = operator$lower)
+  jets <- lapply(list(a, b), joined_jet)
   inside <- quadrature(function(x, i) {
-    left <- apply_operator(operator, a, x)
-    left$scaled(0) * left$intensity * apply_operator(operator, b, x)$scaled(0)
-  }, cbind(operator$lower, operator$upper))
-  sum(states[[1]] * end_state(operator, operator$lower)$precision %*% states[[2]]) + inside$value
+    left <- apply_operator(operator, jets[[1]], x)
+    left$scaled(0) * left$intensity * apply_operator(operator, jets[[2]], x)$scaled(0)
+  }, t(union(a$edges, b$edges)))
+  sum(start_weights(operator, jets[[1]]) * start_values(operator, jets[[2]])) + inside$value
 }
 
-# The measure whose potential on the interval is the function with this jet.
-representer <- function(operator, jet) {
+# The measure whose potential on the interval is the function with these pieces. Each
+# piece leaves atoms at its ends, which cancel those of its neighbour but for a kink.
+representer <- function(operator, pieces) {
   m <- operator$states
-  at_end <- function(end) {
+  at_end <- function(jet, end) {
     local <- apply_operator(operator, jet, end)
     vapply(seq_len(m), function(j) {
       sum(
@@ -141,18 +165,22 @@ representer <- function(operator, jet) {
       )
     }, 1)
   }
-  start <- end_state(operator, operator$lower)$precision %*%
-    state_values(operator, jet, operator$lower)
-  atoms <- atoms_term(
-    cbind(rep(c(operator$lower, operator$upper), each = m)),
-    c(start - at_end(operator$lower), at_end(operator$upper)),
-    if (m > 1) cbind(rep(seq_len(m) - 1, 2))
-  )
-  density <- density_function(operator, jet)
+  edges <- pieces$edges
+  from <- edges[-length(edges)]
+  start <- start_weights(operator, pieces$jets[[1]])
+  before <- c(start, unlist(Map(at_end, pieces$jets, edges[-1])))
+  after <- c(unlist(Map(at_end, pieces$jets, from)), numeric(m))
+  x <- rep(edges, each = m)
+  orders <- rep(seq_len(m) - 1, length(edges))
+  weights <- before - after
+  kept <- x %in% range(edges) | abs(weights) > 1e-9 * (abs(before) + abs(after))
+  atoms <- atoms_term(cbind(x[kept]), weights[kept], if (m > 1) cbind(orders[kept]))
   # Where f solves the field's own equation, the density is rounding error.
-  least <- 1e-11 * max(abs(atoms$parts[[1]]$weights[c(1, m + 1)]))
-  terms <- c(list(atoms), density_terms(density, operator$lower, operator$upper, least))
-  new_measure(terms, numeric_coordinates(NULL, 1))
+  least <- 1e-11 * max(abs(weights[orders == 0]))
+  densities <- Map(function(jet, lower, upper) {
+    density_terms(density_function(operator, jet), lower, upper, least)
+  }, pieces$jets, from, edges[-1])
+  new_measure(c(list(atoms), do.call(c, densities)), numeric_coordinates(NULL, 1))
 }
 
 # The representer's density, with copies of all that it calls, so that it can be stored.
@@ -187,54 +215,6 @@ density_terms <- function(density, lower, upper, least) {
     if (!is.null(series) && all(abs(chebyshev_values(series, c(probes)) - values) <= slack)) {
       density <- series_function(series)
     }
-    measure_density(density, lower, upper)$terms
+    box_density(density, check_bounds(lower, upper))$terms
   }
-}
-
-# The jet of an expression in one variable of the trend, which must have `order`
-# derivatives on the interval: symbolic where R can, and otherwise spectral.
-expression_jet <- function(expression, trend, variable, operator, label) {
-  order <- 2 * operator$states
-  evaluate <- function(x) {
-    as.double(suppressWarnings(evaluate_trend(trend, expression, cbind(x), variable)))
-  }
-  derivatives <- tryCatch(
-    Reduce(stats::D, rep(variable, order), expression, accumulate = TRUE),
-    error = function(cause) NULL
-  )
-  ends <- c(operator$lower, operator$upper)
-  if (is.null(derivatives)) {
-    series <- chebyshev_series(evaluate, ends[1], ends[2])
-    values <- self_contained(chebyshev_values)
-    jet <- if (!is.null(series)) {
-      self_contained(function(x, k) values(series, x, k), series = series, values = values)
-    }
-  } else {
-    functions <- lapply(as.list(derivatives), stored_function, trend = trend, variables = variable)
-    jet <- self_contained(
-      function(x, k) as.double(suppressWarnings(functions[[k + 1]](cbind(x)))),
-      functions = functions
-    )
-  }
-  if (is.null(jet) || !is_smooth_jet(jet, order, ends)) {
-    # So many derivatives are too much to ask, and the numerical limit needs none.
-    if (operator$states > 3) {
-      return(NULL)
-    }
-    abort("Term {.code {label}} of {.arg trend} is too rough: this kernel needs it
-           to have {order} derivatives on [{ends[1]}, {ends[2]}].", "unsupported")
-  }
-  jet
-}
-
-# A symbolic derivative misses a jump, which its integral then fails to match.
-is_smooth_jet <- function(jet, order, ends) {
-  all(vapply(seq_len(order), function(k) {
-    values <- jet(seq(ends[1], ends[2], length.out = 65), k - 1)
-    rise <- quadrature(function(x, i) jet(x, k), t(ends))
-    size <- max(abs(values), abs(jet(ends[1] + diff(ends) * stats::ppoints(2003), k - 1)))
-    slack <- 1e-6 * size + 1e-300
-    gap <- abs(rise$value - (values[65] - values[1])) + rise$error
-    is.finite(size) && isTRUE(gap <= slack)
-  }, TRUE))
 }

@@ -2,7 +2,7 @@
 
 numerical_prediction <- function(fit, at, derivative) {
   n <- nrow(at)
-  inside <- term_contains(measure_uniform(fit$lower, fit$upper)$terms[[1]], at)
+  inside <- is_recorded(fit, at, derivative)
   result <- data.frame(fit = rep(NA_real_, n), se = 0)
   if (any(inside) && !is.null(fit$y)) {
     result$fit[inside] <- record_values(fit, take_rows(at, inside), take_rows(derivative, inside))
@@ -12,16 +12,22 @@ numerical_prediction <- function(fit, at, derivative) {
   }
   at <- take_rows(at, !inside)
   derivative <- take_rows(derivative, !inside)
-  limits <- outside_limits(fit, function(grid) {
-    predicted <- predict_points(grid, at, derivative)
+  whole <- function(grid, rows = seq_len(nrow(at))) {
+    predicted <- predict_points(grid, take_rows(at, rows), take_rows(derivative, rows))
     cbind(predicted$fit, predicted$se^2)
-  }, function(grid) {
-    simple <- krige(
+  }
+  simple <- function(grid) {
+    kriged <- krige(
       grid$system$factor, take_observations(grid, grid$system$rows), grid$seen,
       whiten(grid$system$factor, grid$seen), at, derivative
     )
-    c(simple, list(trend = trend_values(fit$trend, at, derivative)))
-  })
+    c(kriged, list(trend = trend_values(fit$trend, at, derivative)))
+  }
+  limits <- if (has_layout(fit)) {
+    layout_limits(fit, whole, at)
+  } else {
+    outside_limits(fit, whole, simple)
+  }
   result[!inside, ] <- cbind(limits$fit, sqrt(limits$mse$value))
   error <- replace(numeric(n), !inside, limits$mse$error)
   structure(result, method = "extrapolation", error = error)
@@ -91,6 +97,11 @@ outside_limits <- function(fit, whole, simple) {
     limits <- along_fits(if (length(fits) > 0) fits else grids[length(grids)], whole)
     if (known && has_finite_rank(fit$kernel)) limits$error[] <- 0
   }
+  fit_and_mse(limits)
+}
+
+# The two halves of an estimate.
+fit_and_mse <- function(limits) {
   count <- length(limits$value) / 2
   mse <- estimate_rows(limits, count + seq_len(count))
   mse$value <- pmax(mse$value, 0)

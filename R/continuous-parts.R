@@ -2,7 +2,8 @@
 # apply. Where there is a `base`, it makes the predictions.
 
 refit <- function(fit, ...) {
-  model <- unclass(fit)[c("kernel", "coordinates", "lower", "upper", "trend", "y")]
+  fields <- c("kernel", "coordinates", "lower", "upper", "trend", "y", "sites", "sets")
+  model <- unclass(fit)[intersect(fields, names(fit))]
   continuous_fit(replace(model, names(list(...)), list(...)))
 }
 
@@ -21,10 +22,11 @@ map_limit <- function(fit, base, map) {
 
 centred_limit <- function(fit) {
   # A conditional kernel leaves the intercept's variance undefined, which the map would spread.
-  if (!is.null(fit$trend$map) || kernel_traits(fit$kernel, length(fit$lower))$conditional) {
+  conditional <- kernel_traits(fit$kernel, length(fit$trend$variables))$conditional
+  if (!is.null(fit$trend$map) || conditional) {
     return(NULL)
   }
-  trend <- centre_trend(fit$trend, measure_example(measure_uniform(fit$lower, fit$upper)))
+  trend <- centre_trend(fit$trend, observed_example(fit))
   if (!is.null(trend$map)) map_limit(fit, refit(fit, trend = trend), trend$map)
 }
 

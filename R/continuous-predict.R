@@ -28,10 +28,18 @@ predict_points.kd_continuous <- function(fit, at, derivative = NULL) {
 # The simple predictors of points, as atoms with the `point` that each serves,
 # and their error `variance`.
 project_points <- function(fit, at, derivative) {
-  lines <- lapply(seq_len(ncol(at)), function(j) {
+  box <- seq_along(fit$operators)
+  lines <- lapply(box, function(j) {
     project_line(fit$operators[[j]], at[, j], derivative[, j] %||% numeric(nrow(at)))
   })
-  slots <- tensor_grid(lapply(fit$operators, function(operator) seq_len(operator$states)))
+  if (ncol(at) > length(box)) {
+    across <- function(columns) columns[, -box, drop = FALSE]
+    lines <- c(lines, project_sites(fit, across(at), across(derivative)))
+  }
+  # The columns of the sites move together.
+  blocks <- pmin(seq_along(lines), length(box) + 1)
+  slots <- tensor_grid(lapply(lines[unique(blocks)], function(line) seq_len(ncol(line$x))))
+  slots <- slots[, blocks, drop = FALSE]
   field <- function(name) {
     do.call(cbind, lapply(seq_along(lines), function(j) c(lines[[j]][[name]][, slots[, j]])))
   }
@@ -77,6 +85,10 @@ predict_measure.kd_continuous <- function(fit, target) {
     return(predict_measure(fit$base, target))
   }
   check_term_orders(fit$kernel, target$terms)
+  if (has_layout(fit)) {
+    result <- if (is.null(fit$operators)) layout_blup(fit, target) else closed_blup(fit, target)
+    return(replace(result, "estimate", result$estimate %||% NA_real_))
+  }
   inside <- vapply(target$terms, function(term) {
     bounds <- term_bounds(term)
     all(bounds[1, ] >= fit$lower & bounds[2, ] <= fit$upper)
@@ -110,6 +122,10 @@ closed_blup <- function(fit, target) {
 }
 
 project_term <- function(term, fit) {
+  sides <- if (!is_atoms(term) && !is.null(fit[["sites"]])) split_at_sites(term, fit)
+  if (!is.null(sides)) {
+    return(project_site_term(sides, fit))
+  }
   marginals <- if (!is_atoms(term)) term_marginals(term)
   if (!is.null(marginals)) {
     return(multiply_measures(Map(project_marginal, marginals, fit$operators), fit$coordinates))

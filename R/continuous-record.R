@@ -1,16 +1,21 @@
 # A continuous record of the field: a function, or an array of its values on an
-# equally spaced grid over the fit's box.
+# equally spaced grid over the fit's box. With sites, the array has a last index for them.
 
-as_record <- function(y, d) {
+as_record <- function(y, d, sites = NULL, arg = "y") {
   if (is.null(y) || is.function(y)) {
     return(y)
   }
-  shape <- if (d == 1 && NCOL(y) == 1) NROW(y) else dim(y)
-  if (!is.numeric(y) || length(shape) != d || any(shape < 5)) {
-    abort("{.arg y} must be a function, or a grid with at least 5 values in each of
-           {d} coordinate{?s}, not {describe_value(y)}.")
+  if (is.data.frame(y) && !is.null(sites)) y <- as.matrix(y)
+  shape <- if (d == 1 && NCOL(y) == 1) c(NROW(y), if (!is.null(sites)) 1) else dim(y)
+  fits <- length(shape) == d + length(sites) && all(shape[1:d] >= 5, shape[-(1:d)] == sites)
+  if (!is.numeric(y) || !fits) {
+    abort(paste0(
+      "{.arg {arg}} must be a function, or a grid with at least 5 values in each of {d} ",
+      "coordinate{?s}", if (!is.null(sites)) " and a last index for the {sites} site{?s}",
+      ", not {describe_value(y)}."
+    ))
   }
-  array(as_response(c(y), length(y)), shape)
+  array(as_response(c(y), length(y), arg), shape)
 }
 
 # The record as a function that is asked only about points of the box.
@@ -23,6 +28,10 @@ record_function <- function(fit) {
 }
 
 record_values <- function(fit, x, derivative = NULL) {
+  if (has_layout(fit)) {
+    values <- if (is.null(fit$sets)) site_values else set_values
+    return(values(fit, x, derivative))
+  }
   if (!is.function(fit$y)) {
     return(grid_values(fit, x, derivative))
   }
@@ -45,6 +54,9 @@ observe <- function(measure, fit) {
     if (is_atoms(term)) {
       atoms <- bind_atoms(list(term))
       return(sum(atoms$weights * record_values(fit, atoms$x, atoms$derivative)))
+    }
+    if (!is.null(fit[["sites"]])) {
+      return(observe_sites(term, fit))
     }
     marginals <- if (!is.function(fit$y)) term_marginals(term)
     plain <- all(vapply(term$parts, inherits, TRUE, c("kd_atoms", "kd_uniform")))

@@ -1,13 +1,12 @@
 # The status of a numerical limit. Only theorems and clear trends in the numbers decide.
 
-limit_status <- function(fit, fits, covariance) {
+limit_status <- function(fit, fits, covariance, kind = estimator_kind(fit, fits)) {
   if (length(fits) < 4 || is_analytic(fit$kernel)) {
     return("unknown")
   }
   variances <- diag(vcov(fits[[length(fits)]]))
   limits <- diag(matrix(covariance$value, length(variances)))
   errors <- diag(matrix(covariance$error, length(variances)))
-  kind <- estimator_kind(fit, fits)
   exact <- variances <= 1e-12 * max(variances, 0, na.rm = TRUE)
   if (all(limits >= 20 * errors | exact, na.rm = TRUE)) {
     if (converges_steadily(fit, fits)) kind else "unknown"
@@ -22,7 +21,8 @@ limit_status <- function(fit, fits, covariance) {
 # Where no theorem gives a limit above 0, the variances must show it: they fall by
 # shrinking steps. Under an analytic kernel they creep down to 0.
 converges_steadily <- function(fit, fits) {
-  if (is.finite(spectral_order(fit$kernel, length(fit$lower)))) {
+  fractional <- length(fit$lower) == 1 && !is.null(fractional_form(fit$kernel))
+  if (fractional || is.finite(spectral_order(fit$kernel, length(fit$lower)))) {
     return(TRUE)
   }
   logs <- vapply(utils::tail(fits, 4), function(grid) {
@@ -36,6 +36,9 @@ converges_steadily <- function(fit, fits) {
 
 # Whether the weights on finer grids stay bounded in total.
 estimator_kind <- function(fit, fits) {
+  if (!is.na(fractional_kind(fit))) {
+    return(fractional_kind(fit))
+  }
   derivatives <- has_boundary_derivatives(fit$kernel, length(fit$lower))
   if (!is.na(derivatives) && has_polynomial_trend(fit) && (derivatives || length(fit$lower) == 1)) {
     return(if (derivatives) "generalized" else "measure")
@@ -59,6 +62,40 @@ estimator_kind <- function(fit, fits) {
 has_boundary_derivatives <- function(kernel, d) {
   order <- spectral_order(kernel, d)
   if (is.finite(order)) order > 1 else NA
+}
+
+# Fractional Brownian motion has m = H + 1/2, and its space holds every trend that is
+# smooth but for kinks.
+fractional_kind <- function(fit) {
+  hurst <- if (length(fit$lower) == 1) fractional_form(fit$kernel)$hurst
+  if (is.null(hurst) || !is_piecewise_smooth(fit)) {
+    return(NA)
+  }
+  if (hurst > 0.5) "generalized" else "measure"
+}
+
+is_piecewise_smooth <- function(fit) {
+  all(vapply(seq_along(fit$trend$columns), function(k) {
+    f <- function(x) trend_values(fit$trend, cbind(x))[, k]
+    pieces <- searched_pieces(f, c(fit$lower, fit$upper))
+    all(lengths(pieces$jets) > 0) && is.null(space_flaw(pieces, f, 1))
+  }, TRUE))
+}
+
+# Where the kernel's m is known, why each term that is outside its space is so. The
+# record gives the coefficient of such a term exactly. High derivatives are not judged.
+trend_flaws <- function(fit) {
+  order <- if (length(fit$lower) == 1) {
+    min(spectral_order(fit$kernel, 1), fractional_form(fit$kernel)$hurst + 0.5, Inf, na.rm = TRUE)
+  }
+  if (!isTRUE(is.finite(order)) || has_polynomial_trend(fit)) {
+    return(NULL)
+  }
+  at <- line_evaluator(fit$trend, fit$trend$variables)
+  unlist(lapply(fit$trend$columns, function(factors) {
+    f <- function(x) at(column_expression(factors), x)
+    space_flaw(searched_pieces(f, c(fit$lower, fit$upper)), f, min(order, 3))
+  }))
 }
 
 # That m for a kernel made of Matern and Gaussian ones, and NA for others.

@@ -3,7 +3,7 @@
 # The weight at a special point tends to its atom. What is left over the length
 # of each cell is the density.
 separate_atoms <- function(fit, fits, k) {
-  special <- special_points(fit$kernel, fit$lower, fit$upper)
+  special <- special_points(fit)[[1]]
   weights_of <- function(fit) as.matrix(weights(fit))[, k]
   atoms <- along_fits(fits, function(fit) weights_of(fit)[match(special, fit$x)])
   x <- c(fits[[length(fits)]]$x)
@@ -24,17 +24,18 @@ separate_atoms <- function(fit, fits, k) {
 # faster than a broken line.
 smooth_density <- function(x, values) {
   ends <- range(x)
+  box <- check_bounds(ends[1], ends[2])
   inner <- seq_along(x)[-c(1, length(x))]
   count <- min(24, length(inner) %/% 8)
   if (count > 0) {
     model <- stats::lm.fit(chebyshev_basis(x[inner], count, ends[1], ends[2]), values[inner])
     if (max(abs(model$residuals)) <= 1e-5 * max(abs(values[inner]))) {
       series <- list(coefficients = unname(model$coefficients), lower = ends[1], upper = ends[2])
-      return(measure_density(series_function(series), ends[1], ends[2]))
+      return(box_density(series_function(series), box))
     }
   }
   broken_line <- function(at) stats::approx(x, values, at, rule = 2)$y
-  measure_density(self_contained(broken_line, x = x, values = values), ends[1], ends[2])
+  box_density(self_contained(broken_line, x = x, values = values), box)
 }
 
 make_unbiased <- function(measures, trend) {

@@ -72,7 +72,9 @@ plot_field <- function(fit, type, d, ...) {
     if (length(shown) > 0) {
       graphics::points(take_rows(seen, shown), pch = 20, cex = 0.6, col = accent)
     }
-    if (is.null(seen)) {
+    if (!is.null(fit[["sites"]])) {
+      graphics::segments(fit$lower, fit$sites, x1 = fit$upper, col = accent)
+    } else if (is.null(seen)) {
       graphics::rect(fit$lower[1], fit$lower[2], fit$upper[1], fit$upper[2], border = accent)
     }
     return(invisible())
@@ -82,7 +84,8 @@ plot_field <- function(fit, type, d, ...) {
   draw(graphics::plot, view$curve, ..., .defaults = list(type = "n", ylim = range(band, responses)))
   graphics::polygon(c(grid, rev(grid)), c(band[, 1], rev(band[, 2])), col = shade, border = NA)
   graphics::lines(view$curve, col = ink, lwd = 1.5)
-  if (is.null(seen)) graphics::abline(v = c(fit$lower, fit$upper), lty = 3, col = accent)
+  bounds <- c(fit$lower, fit$upper, unlist(fit[["sets"]]))
+  if (is.null(seen)) graphics::abline(v = unique(bounds), lty = 3, col = accent)
   if (!is.null(responses)) graphics::points(seen[shown], responses, pch = 20, col = accent)
 }
 
@@ -104,6 +107,17 @@ plot_residuals <- function(fit, ...) {
 
 # A continuous fit is shown with half its width again on each side.
 fit_window <- function(fit) {
+  fit <- enclosing_box(fit)
   reach <- (fit$upper - fit$lower) / 2
   rbind(ifelse(fit$lower >= 0 & fit$lower < reach, fit$lower, fit$lower - reach), fit$upper + reach)
+}
+
+# A continuous fit, as if on a box that holds its sites too.
+enclosing_box <- function(fit) {
+  if (!is.null(fit[["sites"]])) {
+    ranges <- unname(column_ranges(fit$sites))
+    fit$lower <- c(fit$lower, ranges[1, ])
+    fit$upper <- c(fit$upper, ranges[2, ] + (ranges[1, ] == ranges[2, ]))
+  }
+  fit
 }

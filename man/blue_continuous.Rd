@@ -4,7 +4,15 @@
 \alias{blue_continuous}
 \title{The BLUE from continuous observations}
 \usage{
-blue_continuous(kernel, lower, upper, trend = ~1, y = NULL)
+blue_continuous(
+  kernel,
+  lower,
+  upper,
+  trend = ~1,
+  y = NULL,
+  sites = NULL,
+  sets = NULL
+)
 }
 \arguments{
 \item{kernel}{A kernel (\code{kd_kernel}).}
@@ -19,7 +27,18 @@ universal kriging. In one dimension, \code{x} names the coordinate too.}
 
 \item{y}{\code{NULL}; a function of a matrix of points; or a numeric vector (in
 several dimensions, an array) of values on an equally spaced grid that
-includes the bounds, with at least 5 in each coordinate.}
+includes the bounds, with at least 5 in each coordinate. With \code{sites}, a grid
+has a last index for them: on an interval, a column for each. With \code{sets}, \code{y}
+may also be a list with the record of each derivative: a function, the values at
+its points, or a grid on its one interval.}
+
+\item{sites}{\code{NULL}, or points in further coordinates: a numeric vector, a matrix
+or a data frame, with a row for each site.}
+
+\item{sets}{\code{NULL}, or in place of \code{lower} and \code{upper}, a list that says where a
+field on the line is observed, then its first derivative, and so on. Each element
+is \code{NULL}, a numeric vector of points, or a matrix with the two ends of an
+interval in each row. Equal ends make a point.}
 }
 \value{
 A fit (\code{kd_fit}) with a \verb{$status}; see \link{kd_fit}.
@@ -30,7 +49,9 @@ estimator is \eqn{\hat\theta = \int y \, dG} for a measure \eqn{G}, which
 \code{weights()} returns, and \code{vcov()} is its covariance \eqn{D}. It is best
 because the potential of \eqn{G} equals \eqn{D f(s)} at every observed
 \eqn{s}. \link[=predict.kd_fit]{predict()} and \code{\link[=blup]{blup()}} work inside the box and
-outside it.
+outside it. With \code{sites}, the box is observed at each of several places, as
+when stations each keep a continuous record in time. With \code{sets}, the field and
+each of its derivatives are observed on intervals and points of their own.
 }
 \details{
 A closed form costs a few one-dimensional integrals for each pair of trend
@@ -38,13 +59,44 @@ terms, and a numerical limit one \code{\link[=blue]{blue()}} for each grid.
 }
 \section{Closed forms}{
 
-For any smooth trend: \code{\link[=kernel_markov]{kernel_markov()}}, Brownian and integrated Brownian
+These kernels have one: \code{\link[=kernel_markov]{kernel_markov()}}, Brownian and integrated Brownian
 motion, and the Matérn 1/2, 3/2, ..., 15/2. \eqn{G} has atoms at the ends, for
 the field and each derivative that it has, and a density. So do products of
 these on a box, if each term of the trend is a product over the coordinates;
 \eqn{G} then has \eqn{2^d} terms. For a \code{\link[=kernel_reduce]{kernel_reduce()}} whose trend is part
 of \code{trend}, the reducing measure estimates that part exactly. Powers in a
 trend need no centring.
+
+Where the field is 0, as at both ends of a Brownian bridge, the record shows the
+trend itself. The coefficients that this fixes have variance 0.
+
+Fractional Brownian motion has a closed form for any Hurst index \eqn{H}, with a
+smooth trend on an interval that holds 0. The density of \eqn{G} has poles at the
+ends, and for \eqn{H > 1/2} it is no measure. Above \eqn{H = 0.4}, \code{weights()}
+gives 2,049 points in its place. Predictions are numerical limits.
+}
+
+\section{Trends with kinks}{
+
+A trend may have kinks, as \code{abs(x - 0.3)}, \code{pmax(x - 1, 0)} and splines do. They
+are found automatically, also inside your own functions, and \eqn{G} has atoms
+there. But the trend must be smoother than the field. It may not jump, nor may
+any derivative that the field has: the Matérn 3/2 allows \code{pmax(x - 1, 0)^2}, but
+not \code{abs(x)}. The record would give the coefficient of a rougher term exactly.
+An error or a warning then says where the term is too rough, or the status is
+\code{"none"}.
+}
+
+\section{Sites and sets}{
+
+The coordinates of \code{sites} follow those of the box, in the kernel, in the trend
+and in the points to predict. A product kernel has a closed form if its factors on
+the box do, whatever its factors across the sites. Others, such as radial kernels,
+take the numerical limit, whose grids share their points among the sites.
+
+A record of the field on an interval shows all its derivatives there, so \code{sets}
+inside that interval add nothing. Any other \code{sets} take the numerical limit. The
+weights are then those of the finest grid, on the derivatives that are observed.
 }
 
 \section{Numerical limit}{
@@ -84,6 +136,22 @@ blup(fit, 2)
 plot(fit, "weights")
 
 blue_continuous(kernel_exponential(2 / 3) + kernel_gaussian(sqrt(1 / 2)), 0, 1)
+
+# A trend that bends at 0.3
+weights(blue_continuous(kernel_exponential(), 0, 1, ~ 0 + abs(x - 0.3)))
+
+# Records in time at three depths, and a prediction between them
+records <- outer(0:100 / 10, c(1, 2, 5), function(time, depth) sin(time) / depth)
+logs <- blue_continuous(kernel_matern(lengthscale = c(2, 4)), c(time = 0), 10,
+  y = records, sites = data.frame(depth = c(1, 2, 5))
+)
+predict(logs, data.frame(time = c(8, 11), depth = 3))
+
+# The position at two times, and the speed for a while between them
+track <- blue_continuous(kernel_matern(),
+  y = list(sin(c(0, 3)), cos), sets = list(c(0, 3), cbind(0.5, 2))
+)
+predict(track, 1:2)
 }
 \references{
 Dette, H., Pepelyshev, A. and Zhigljavsky, A. (2023). Prediction

@@ -23,8 +23,8 @@ triangular_variance <- function(ratio) {
   1 / sum(solve(pmax(1 - abs(outer(x, x, "-")), 0), rep(1, length(x))))
 }
 
-limit_case <- function(kernel, lower, upper, truth, status, trend = ~1) {
-  list(fit = blue_continuous(kernel, lower, upper, trend), truth = truth, status = status)
+limit_case <- function(kernel, lower, upper, truth, status, trend = ~1, ...) {
+  list(fit = blue_continuous(kernel, lower, upper, trend, ...), truth = truth, status = status)
 }
 
 log_uniform <- function(from, to) exp(stats::runif(1, log(from), log(to)))
@@ -78,6 +78,47 @@ box_case <- function(hidden) {
   )
 }
 
+# A broken line under exp(-|h|), whose squared norm is a sum over its pieces.
+kink_case <- function(hide) {
+  length <- log_uniform(0.1, 300)
+  knots <- length * c(0, sort(stats::runif(sample(3, 1))), 1)
+  heights <- stats::rnorm(length(knots))
+  f <- stats::approxfun(knots, heights, rule = 2)
+  left <- heights[-length(knots)]
+  right <- heights[-1]
+  inside <- diff(knots) * (left^2 + left * right + right^2) / 3 + (right - left)^2 / diff(knots)
+  norm <- (f(0)^2 + f(length)^2 + sum(inside)) / 2
+  limit_case(hide(kernel_exponential()), 0, length, 1 / norm, "measure", ~ 0 + f(x))
+}
+
+# The slope under fractional Brownian motion (Norros et al., 1999).
+fractional_case <- function() {
+  hurst <- stats::runif(1, 0.02, 0.98)
+  length <- log_uniform(1e-3, 1e3)
+  constant <- 2 * hurst * gamma(3 - 2 * hurst) * gamma(hurst + 0.5) / gamma(1.5 - hurst)
+  kernel <- kernel_brownian(hurst)
+  if (stats::runif(1) < 0.5) kernel <- disguised(kernel)
+  status <- if (hurst > 0.5) "generalized" else "measure"
+  limit_case(kernel, 0, length, constant * length^(2 * hurst - 2), status, ~ 0 + x)
+}
+
+site_case <- function() {
+  nu <- sample(c(0.5, 1.5), 1)
+  length <- log_uniform(0.1, 30)
+  sites <- cumsum(stats::runif(sample(2:5, 1), 0.2, 2))
+  across <- sum(solve(kernel_matrix(kernel_matern(nu), sites), 1 + 0 * sites))
+  truth <- 1 / (matern_precision(nu, 1, length) * across)
+  limit_case(disguised(kernel_matern(nu)), 0, length, truth, matern_status(nu), sites = sites)
+}
+
+# The field at one point, and its slope on an interval around it, show the whole field.
+slope_case <- function() {
+  nu <- sample(1:3, 1) + 0.5
+  length <- log_uniform(0.1, 100)
+  fit <- blue_continuous(kernel_matern(nu), sets = list(stats::runif(1) * length, cbind(0, length)))
+  list(fit = fit, truth = 1 / matern_precision(nu, 1, length), status = "generalized")
+}
+
 limit_families <- list(
   "Matern 1/2 to 15/2" = function() matern_case(sample(0:7, 1) + 0.5, log_uniform(1e-3, 1e5)),
   "Matern of any smoothness, long" = function() {
@@ -109,7 +150,12 @@ limit_families <- list(
     limit_case(kernel_gaussian(), 0, length, 0, "none", trend)
   },
   "product Matern, d = 2 and 3" = function() box_case(FALSE),
-  "custom kernel, d = 2" = function() box_case(TRUE)
+  "custom kernel, d = 2" = function() box_case(TRUE),
+  "broken-line trends" = function() kink_case(identity),
+  "broken-line trends, custom kernel" = function() kink_case(disguised),
+  "fractional Brownian, half as a custom kernel" = fractional_case,
+  "custom kernel at sites" = site_case,
+  "one value and the slope throughout" = slope_case
 )
 
 # Whether the fit is `decided`; whether its status is `right` or "unknown"; whether its
