@@ -7,7 +7,7 @@ layout_at <- function(fit, level) {
   if (!is.null(fit$sets)) {
     return(set_layout(fit, level))
   }
-  axes <- lapply(special_points(fit), refined_axis, 1, level)
+  axes <- lapply(special_axes(fit), refined_axis, 1, level)
   list(x = with_sites(tensor_grid(axes), fit$sites))
 }
 

@@ -1,19 +1,22 @@
 # The continuous BLUE as the limit of discrete ones, on grids that each halve the
 # spacing of the last.
 
-# For each coordinate: the ends, and the places between where the kinks of the trend or,
-# on a line, of the kernel can put atoms.
-special_points <- function(fit) {
-  traits <- if (length(fit$trend$variables) == 1) kernel_traits(fit$kernel, 1)
-  Map(function(lower, upper, kinks) {
-    points <- c(lower, upper, traits$kinks, kinks)
-    for (reach in traits$reach[traits$reach > (upper - lower) / 16]) {
-      points <- c(points, outer(c(lower, upper, kinks), reach * c(-16:-1, 1:16), "+"))
-    }
-    slack <- 1e-6 * (upper - lower)
-    inner <- sort(points[points > lower + slack & points < upper - slack])
-    c(lower, inner[diff(c(lower, inner)) > slack], upper)
-  }, fit$lower, fit$upper, fit[["kinks"]] %||% list(NULL))
+# The ends of the interval, and the places between where the trend's `kinks`, or those of
+# a kernel on the line, can put atoms.
+special_points <- function(kernel, lower, upper, kinks = NULL) {
+  traits <- if (!is.null(kernel)) kernel_traits(kernel, 1)
+  points <- c(lower, upper, traits$kinks, kinks)
+  for (reach in traits$reach[traits$reach > (upper - lower) / 16]) {
+    points <- c(points, outer(c(lower, upper, kinks), reach * c(-16:-1, 1:16), "+"))
+  }
+  slack <- 1e-6 * (upper - lower)
+  inner <- sort(points[points > lower + slack & points < upper - slack])
+  c(lower, inner[diff(c(lower, inner)) > slack], upper)
+}
+
+special_axes <- function(fit) {
+  kernel <- if (length(fit$trend$variables) == 1) fit$kernel
+  Map(special_points, list(kernel), fit$lower, fit$upper, fit[["kinks"]] %||% list(NULL))
 }
 
 # `cells` cells in all, about, at level 0.
@@ -37,7 +40,7 @@ check_few_coordinates <- function(fit) {
 # The discrete fits, up to the first that rounding error cuts short. The trend is read
 # at `place`(x), and the first grid has about so many `cells`.
 grid_fits <- function(fit, cells = 1, levels = 0:10, place = identity) {
-  special <- special_points(fit)
+  special <- special_axes(fit)
   fits <- list()
   for (level in levels) {
     x <- tensor_grid(lapply(special, refined_axis, cells, level))

@@ -114,7 +114,7 @@ set_values <- function(fit, x, derivative) {
 # `to`, its `length`, and the lowest `order` that is seen on it.
 set_stretches <- function(fit) {
   ends <- sort(unique(unlist(fit$sets)))
-  kinks <- special_points(fit)[[1]]
+  kinks <- special_axes(fit)[[1]]
   cuts <- sort(c(ends, kinks[gap_to(kinks, ends) > 1e-6 * diff(range(ends))]))
   table <- data.frame(from = cuts[-length(cuts)], to = cuts[-1], length = diff(cuts), order = NA)
   for (order in rev(set_orders(fit$sets))) {

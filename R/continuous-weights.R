@@ -3,7 +3,7 @@
 # The weight at a special point tends to its atom. What is left over the length
 # of each cell is the density.
 separate_atoms <- function(fit, fits, k) {
-  special <- special_points(fit)[[1]]
+  special <- special_axes(fit)[[1]]
   weights_of <- function(fit) as.matrix(weights(fit))[, k]
   atoms <- along_fits(fits, function(fit) weights_of(fit)[match(special, fit$x)])
   x <- c(fits[[length(fits)]]$x)

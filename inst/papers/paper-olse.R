@@ -69,8 +69,9 @@ agrees(attr(variances, "limits"), c(2 / 7, 2 * (4 + exp(-5)) / 25), 1e-10)
 # Figure 4: both variances, and the little that they change in prediction ----
 plot(variances)
 excess <- sapply(2:20, function(n) {
-  fits <- list(olse(spaced(n), kernel = kernel), blue(spaced(n), kernel = kernel))
-  diff(-sapply(fits, imspe, measure = measure_uniform()))
+  nodes <- ppoints(2000, 1 / 2)
+  error <- function(estimator) mean(predict(estimator(spaced(n), kernel = kernel), nodes)$se^2)
+  error(olse) - error(blue)
 })
 plot(2:20, excess, type = "b", xlab = "points")
 stopifnot(excess > -1e-12, excess < 1e-3)
