@@ -96,8 +96,8 @@ fractional_case <- function() {
   hurst <- stats::runif(1, 0.02, 0.98)
   length <- log_uniform(1e-3, 1e3)
   constant <- 2 * hurst * gamma(3 - 2 * hurst) * gamma(hurst + 0.5) / gamma(1.5 - hurst)
-  kernel <- kernel_brownian(hurst)
-  if (stats::runif(1) < 0.5) kernel <- disguised(kernel)
+  hide <- if (stats::runif(1) < 0.5) disguised else identity
+  kernel <- hide(kernel_brownian(hurst))
   status <- if (hurst > 0.5) "generalized" else "measure"
   limit_case(kernel, 0, length, constant * length^(2 * hurst - 2), status, ~ 0 + x)
 }
