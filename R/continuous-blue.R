@@ -193,8 +193,9 @@ fit_header.kd_continuous <- function(fit) {
     paste("<fit> Continuous BLUE", format_observed(fit)),
     describe_model(fit),
     paste0("Status: ", fit$status, " (", meanings[[fit$status]], ")"),
-    if (length(fit$error) > 0) {
-      paste("Numerical limit, with variances to about", format(max(fit$error), digits = 2))
+    if (!all(is.na(fit$error))) {
+      error <- max(fit$error, na.rm = TRUE)
+      paste("Numerical limit, with variances to about", format(error, digits = 2))
     }
   )
 }

@@ -105,11 +105,16 @@ plot_residuals <- function(fit, ...) {
   )
 }
 
-# A continuous fit is shown with half its width again on each side.
+# A continuous fit is shown with half its width again on each side, if the field goes on
+# there, as a bridge does not.
 fit_window <- function(fit) {
   fit <- enclosing_box(fit)
   reach <- (fit$upper - fit$lower) / 2
-  rbind(ifelse(fit$lower >= 0 & fit$lower < reach, fit$lower, fit$lower - reach), fit$upper + reach)
+  lower <- ifelse(fit$lower >= 0 & fit$lower < reach, fit$lower, fit$lower - reach)
+  reached <- function(corner, bound) {
+    if (is.null(unless_failing(paired(fit$kernel, rbind(corner))))) bound else corner
+  }
+  rbind(reached(lower, fit$lower), reached(fit$upper + reach, fit$upper))
 }
 
 # A continuous fit, as if on a box that holds its sites too.

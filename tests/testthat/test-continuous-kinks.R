@@ -104,6 +104,7 @@ test_that("kernels that vanish at an end see the trend there exactly", {
     grid <- blue(x, cos(x), kernel, ~ I(x^2))
     expect_close(c(vcov(fit), coef(fit)), c(vcov(grid), coef(grid)), 1e-4)
     expect_close(unlist(predict(fit, 0.1)), unlist(predict(grid, 0.1)), 1e-4)
+    withr::with_pdf(NULL, expect_identical(plot(fit), fit))
   }
 })
 
