@@ -19,12 +19,15 @@ distance_leaf <- function(kernel) {
 
 # What least_energy() returns, or NULL where its other methods serve.
 steep_minimum <- function(kernel, domain, signed) {
+  bounds <- measure_bounds(domain, tight = TRUE)
+  if (!is.finite(4 * paired(kernel, rbind(bounds$lower), rbind(bounds$upper)))) {
+    abort("The energy overflows. Rescale {.arg domain} or {.arg kernel}.", "accuracy")
+  }
   if (signed) {
     return(steep_signed_minimum(kernel, domain))
   }
   leaf <- distance_leaf(kernel)
   round <- length(domain$terms) == 1 && is_round(domain$terms[[1]])
-  bounds <- measure_bounds(domain, tight = TRUE)
   if (is_box(domain) || (round && leaf$s > 2)) {
     ends <- rbind(bounds$lower, bounds$upper)
     if (round) ends[, -which.max(kernel_rates(leaf, ncol(ends)))] <- 0

@@ -80,7 +80,7 @@ min_energy <- function(kernel, domain, signed = FALSE, exact = FALSE) {
 least_energy <- function(kernel, domain, signed) {
   singular <- kernel_traits(kernel, term_dimension(domain$terms[[1]]))$singular
   if (singular &&
-    (is_discrete(domain) || any(vapply(domain$terms, is_divergent, TRUE, kernel = kernel)))) {
+    (is_discrete(domain) || all(vapply(domain$terms, is_divergent, TRUE, kernel = kernel)))) {
     abort("Every measure on {.arg domain} has infinite energy under {.arg kernel}.
            For the best n points, see {.fn design_energy}.", "singular")
   }
@@ -121,7 +121,7 @@ points_minimum <- function(kernel, x, coordinates, signed, probes = NULL) {
 
 weighted_minimum <- function(kernel, table, weights, signed, probes = NULL) {
   measure <- table_measure(table, weights)
-  potentials <- measure_potential(kernel, measure, rbind(table$x, probes))$value
+  potentials <- measure_potential(kernel, measure, stack_rows(list(table$x, probes)))$value
   method <- if (is.null(probes)) "exact weights" else paste(format_count(nrow(table$x)), "points")
   new_minimum(measure, sum(weights * potentials[seq_along(weights)]), potentials, signed, method)
 }

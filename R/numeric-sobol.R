@@ -17,9 +17,9 @@ sobol_points <- function(n, d, seed = sample.int(.Machine$integer.max, 1)) {
 # digits free of rounding, and the first point tells which were flipped.
 plain_sobol_points <- function(n, d) {
   m <- max(ceiling(log2(n)), 1)
-  if (m > 23) {
-    abort("Unscrambled Sobol' points are limited to {format_count(2^23)}, including any that
-           fall outside a region.", "unsupported")
+  if (m > 23 || d > 1024) {
+    abort("With {.code scramble = FALSE}, there can be at most 1,024 coordinates and
+           {format_count(2^23)} points, including any that fall outside a region.", "unsupported")
   }
   check_sobol_size(2^m, d)
   digits <- apply(spacefillr::generate_sobol_set(2^m, d, 0), 2, function(u) {
