@@ -68,6 +68,7 @@ min_energy <- function(kernel, domain, signed = FALSE, exact = FALSE) {
   check_bounded(domain, "domain")
   best <- (if (exact) gaussian_minimum else least_energy)(kernel, domain, signed)
   measure <- relabel(best$measure, seq_along(domain$coordinates), domain$coordinates)
+  if (is_discrete(domain)) measure <- with_origin(measure, domain[["origin"]])
   best$measure <- best$potentials <- NULL
   structure(
     c(measure, best, list(capacity = 1 / best$energy)),

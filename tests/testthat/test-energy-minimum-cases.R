@@ -121,3 +121,10 @@ test_that("exact Gaussian weights agree with a solution in 500 digits", {
   expect_refusal(min_energy(kernel, 1:400 / 400, TRUE, TRUE), "exceed", "accuracy")
   expect_caution(min_energy(kernel_gaussian(4), 1:1000, TRUE, TRUE), "correct digits", "accuracy")
 })
+
+test_that("weights on the rows of a table keep their identifiers", {
+  rows <- data.frame(id = letters[1:8], z = sqrt(1:8))
+  for (kernel in list(kernel_matern(), kernel_distance(3))) {
+    expect_equal(as.data.frame(suppressMessages(min_energy(kernel, rows)))$id, rows$id)
+  }
+})
