@@ -16,6 +16,7 @@
 #' @examples
 #' kernel_matrix(kernel_matern(lengthscale = 0.5), c(0, 0.2, 1))
 kernel_matrix <- function(kernel, x, y = x) {
+  allow_indefinite()
   tables <- align(list(x = as_table(x, "x"), y = if (!missing(y)) as_table(y, "y")))
   kernel <- bind_kernel(kernel, tables$x$coordinates)
   x <- tables$x$x

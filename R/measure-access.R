@@ -20,7 +20,11 @@
 NULL
 
 listed_atoms <- function(measure, arg) {
-  if (!is_discrete(check_version(measure, arg))) {
+  # A large product of points is stored as its factors.
+  measure$terms <- lapply(check_version(measure, arg)$terms, function(term) {
+    if (is_atoms(term)) term else merge_atoms(term)
+  })
+  if (!is_discrete(measure)) {
     abort(c(
       "{.arg {arg}} has a continuous part, so it is not a list of points.",
       i = "Use {.fn integral} or {.fn plot}."

@@ -86,6 +86,7 @@ test_that("powers of the distance from 2 on have their least energy on few point
   }
   expect_close(min_energy(kernel_distance(3, c(1, 0.5)), measure_sphere(2))$energy, -32)
   expect_close(energy(cube(1), kernel_distance(3)), -1 / 10)
+  expect_close(kernel_matrix(kernel_distance(3), 0, 2), -8)
   expect_close(potential(cube(2), kernel_distance(4), cbind(0, 0)), -28 / 45, 1e-5)
 
   expect_close(min_energy(kernel_distance(2), measure_sphere(3), TRUE)$energy, -2)
