@@ -67,22 +67,34 @@ subdivide <- function(breaks, count) {
   c(breaks[1], t(breaks[-length(breaks)] + outer(diff(breaks), seq_len(count) / count)))
 }
 
+# The ends of about `count` panels for a term in one dimension. Jumps and narrow peaks get
+# half of them.
+line_panels <- function(term, count) {
+  part <- term$parts[[1]]
+  line <- part_line(part)
+  ends <- range(line$breaks)
+  known <- known_breaks(term, part)
+  focus <- term_focus(term)[[1]]
+  if (length(known) == 0 && is.null(focus)) {
+    return(seq(ends[1], ends[2], length.out = count + 1))
+  }
+  own <- if (is.null(focus)) {
+    subdivide(c(ends, known), ceiling(count / 2 / (length(known) + 1)))
+  } else {
+    shares <- smooth_step(seq_len(count / 2 - 1) / (count / 2))
+    places <- stats::approx(focus$shares, focus$edges, shares, ties = "ordered")$y
+    c(known, line$locate(c(part_map(part, cbind(places))$x)))
+  }
+  c(subdivide(ends, count / 2), own)
+}
+
 discretise <- function(measure, count) {
   terms <- lapply(measure$terms, function(term) {
     if (is_atoms(term)) {
       return(term)
     }
     nodes <- if (is_line(term)) {
-      ends <- range(part_line(term$parts[[1]])$breaks)
-      # A jump or a narrow peak gets panels of its own.
-      known <- known_breaks(term, term$parts[[1]])
-      breaks <- if (length(known) == 0) {
-        seq(ends[1], ends[2], length.out = count / 4 + 1)
-      } else {
-        own <- subdivide(c(ends, known), ceiling(count / 8 / (length(known) + 1)))
-        c(subdivide(ends, count / 8), own)
-      }
-      composite_nodes(term, breaks, 4)
+      composite_nodes(term, line_panels(term, count / 4), 4)
     } else {
       term_nodes(term, count, seed = 1)
     }
