@@ -42,7 +42,7 @@ estimator_error <- function(fit, at, f, variance = NULL) {
     as_points_in(at, fit$coordinates, "at", "fit")
   }
   check_function(f, "f")
-  truth <- function(x) call_user(f, "f", nrow(x), x) - (fit$offset %||% 0)
+  truth <- function(x) call_user(f, "f", nrow(x), x) - known_mean(fit, x)
   wanted <- if (integrals) {
     estimate_bind(lapply(at, function(measure) {
       estimate_sum(lapply(measure$terms, term_integral, truth))
