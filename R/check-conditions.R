@@ -19,6 +19,7 @@
 #' | `quality` | a design is worse than a random sample |
 #' | `worker` | a worker of the future plan failed |
 #' | `accuracy` | rounding or quadrature error limits the result |
+#' | `scale` | the columns' scales differ a hundredfold |
 #' | `identifier` | a column only labels the rows |
 #'
 #' @name kerdesign_conditions

@@ -1,11 +1,11 @@
-# The `scale` argument of energy(), potential() and mmd().
+# The `rescale` argument of energy(), potential() and mmd().
 
 # The bound kernel, on the standardised coordinates of the first of `measures` if
-# `scale` says so. With `advise`, says when it should.
-scaled_kernel <- function(kernel, measures, scale, advise) {
+# `rescale` says so. With `advise`, says when it should.
+scaled_kernel <- function(kernel, measures, rescale, advise) {
   coordinates <- measures[[1]]$coordinates
   kernel <- bind_kernel(kernel, coordinates)
-  if (check_flag(scale, "scale")) {
+  if (check_flag(rescale, "rescale")) {
     scales <- bind_kernel(kernel_distance(1, standard_scales(measures[[1]])), coordinates)
     return(stretch_kernel(kernel, scales$lengthscale))
   }
@@ -30,7 +30,7 @@ stretch_kernel <- function(kernel, scales) {
     kernel$lengthscale <- scales * unname(kernel$lengthscale)
   } else if (!inherits(kernel, "kd_constant")) {
     abort(c(
-      "{.code scale = TRUE} needs a {.arg kernel} with a lengthscale, and
+      "{.code rescale = TRUE} needs a {.arg kernel} with a lengthscale, and
        {.code {format(kernel)}} has none.",
       i = "Standardise the columns yourself, or use a kernel such as {.fn kernel_distance}."
     ), "unsupported")
@@ -67,8 +67,8 @@ advise_scaling <- function(kernel, data) {
     inform(c(
       "Column {.var {names(ends)[1]}} spreads {format_count(signif(ends[[1]] / ends[[2]], 2))}
        times as widely as {.var {names(ends)[2]}}, which hardly counts in the distance.",
-      i = "{.code scale = TRUE} standardises the columns, as designs do.
-           {.code scale = FALSE} takes them as given, without this message."
+      i = "{.code rescale = TRUE} standardises the columns, as designs do.
+           {.code rescale = FALSE} takes them as given, without this message."
     ), "scale")
   }
 }

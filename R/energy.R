@@ -11,9 +11,9 @@
 #'
 #' @section Columns in different units:
 #' The kernel acts on the coordinates as given, so a price in dollars drowns out a
-#' number of rooms. Designs standardise the columns by default, and `scale = TRUE`
+#' number of rooms. Designs standardise the columns by default, and `rescale = TRUE`
 #' does the same here: for `s <- design_herding(50, data)`, the design's own MMD is
-#' `mmd(data[s$index, ], data, scale = TRUE)`.
+#' `mmd(data[s$index, ], data, rescale = TRUE)`.
 #'
 #' The scales are those of `y`, or of `x` where there is no `y`, so put the whole data
 #' set second. A number is divided by its standard deviation, and the indicators of a
@@ -21,7 +21,7 @@
 #' as scales, as in [design_support()]. The kernel must have a lengthscale, which then
 #' counts in these units.
 #'
-#' If `scale` is not given, and one column of the data spreads 100 times as widely as
+#' If `rescale` is not given, and one column of the data spreads 100 times as widely as
 #' another, a message of class `kerdesign_message_scale` says so. There is none if the
 #' kernel's lengthscales make up for it, or if it has no lengthscale.
 #'
@@ -54,7 +54,7 @@
 #'   estimate of the squared MMD.
 #' @param at Points, or a design.
 #' @param squared A logical: whether to return the square of the MMD.
-#' @param scale A logical: whether to standardise the columns, as designs do.
+#' @param rescale A logical: whether to standardise the columns, as designs do.
 #' @param na A string: `"fail"` refuses missing values, and `"keep"` measures them as
 #'   [design_herding()] does. The means and standard deviations that place them are
 #'   those of `y` in `mmd()`, and otherwise of `x`, in each column where it has gaps.
@@ -73,16 +73,16 @@
 #' mmd(iris[1:50, 1:4], iris[51:100, 1:4], squared = TRUE)
 #'
 #' # How well do the first 50 earthquakes stand for all 1,000?
-#' mmd(quakes[1:50, ], quakes, scale = TRUE)
-energy <- function(x, kernel, y = NULL, diagonal = TRUE, scale = FALSE, na = "fail") {
+#' mmd(quakes[1:50, ], quakes, rescale = TRUE)
+energy <- function(x, kernel, y = NULL, diagonal = TRUE, rescale = FALSE, na = "fail") {
   allow_indefinite()
   check_flag(diagonal, "diagonal")
   na <- check_na(na)
   measures <- align(list(
     x = as_measure(x, "x", na), y = if (!is.null(y)) as_measure(y, "y", na)
   ))
-  advise <- missing(scale) && is_entry(sys.nframe())
-  kernel <- scaled_kernel(kernel, rev(measures), scale, advise)
+  advise <- missing(rescale) && is_entry(sys.nframe())
+  kernel <- scaled_kernel(kernel, rev(measures), rescale, advise)
   if (is_same(measures$x, measures$y)) measures$y <- NULL
   if (!diagonal && !is.null(measures$y)) {
     abort("{.code diagonal = FALSE} leaves out the pairs of a point with itself,
@@ -95,12 +95,12 @@ energy <- function(x, kernel, y = NULL, diagonal = TRUE, scale = FALSE, na = "fa
 
 #' @rdname energy
 #' @export
-potential <- function(x, kernel, at, scale = FALSE, na = "fail") {
+potential <- function(x, kernel, at, rescale = FALSE, na = "fail") {
   allow_indefinite()
   na <- check_na(na)
   inputs <- align(list(x = as_measure(x, "x", na), at = as_table(at, "at", na)))
-  advise <- missing(scale) && is_entry(sys.nframe())
-  kernel <- scaled_kernel(kernel, inputs["x"], scale, advise)
+  advise <- missing(rescale) && is_entry(sys.nframe())
+  kernel <- scaled_kernel(kernel, inputs["x"], rescale, advise)
   result <- measure_potential(kernel, inputs$x, inputs$at$x)
   if (anyNA(result$value)) {
     warn("The potential is undefined at {.arg at}
@@ -112,12 +112,12 @@ potential <- function(x, kernel, at, scale = FALSE, na = "fail") {
 
 #' @rdname energy
 #' @export
-mmd <- function(x, y, kernel = kernel_distance(), squared = FALSE, scale = FALSE, na = "fail") {
+mmd <- function(x, y, kernel = kernel_distance(), squared = FALSE, rescale = FALSE, na = "fail") {
   check_flag(squared, "squared")
   na <- check_na(na)
   measures <- align(list(y = as_measure(y, "y", na), x = as_measure(x, "x", na)))
-  advise <- missing(scale) && is_entry(sys.nframe())
-  kernel <- scaled_kernel(kernel, measures, scale, advise)
+  advise <- missing(rescale) && is_entry(sys.nframe())
+  kernel <- scaled_kernel(kernel, measures, rescale, advise)
   if (kernel_traits(kernel, term_dimension(measures$x$terms[[1]]))$conditional) {
     check_equal_mass(measures$x, measures$y)
   }

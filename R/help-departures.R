@@ -7,13 +7,21 @@
 #' paper's problem by another method.
 #'
 #' @section Corrections to Pronzato and Zhigljavsky (2020):
+#' * **Example 3.2.** At \eqn{s = 2}, the energy of a measure of mass 0 is twice the
+#'   squared norm of its first moment. It is printed without the 2.
 #' * **Example 3.4.** The least energy on a ball has the factor \eqn{2^{d+s-2}},
 #'   printed as \eqn{2^{d-s-2}}. It is that of [measure_sphere()].
+#' * **Example 3.5.** On a disc, the [min_energy()] measure of the logarithmic kernel is
+#'   uniform on the circle. It has a density only on an interval.
 #' * **Example 3.6.** The energy of \eqn{\mu_w} is half the printed expression.
 #'   Its minimum is printed correctly.
 #' * **Section 4.1.2.** Balls that cover the unit cube have a total volume above
 #'   1, so the [covering_radius()] exceeds \eqn{(n V_d)^{-1/d}}, printed as
 #'   \eqn{n^{-1/d} / V_d}.
+#' * **Remark 4.1.** The sum starts at \eqn{k = 1}, and a hole in the middle is not the worst
+#'   case. Under an exponential kernel, the points 0.1, 0.3, ..., 0.9 have a higher potential at
+#'   0.4 than the remark allows. [covering_bound()] with `refine` uses only that the
+#'   \eqn{j}-th farthest point is at least \eqn{1/2 - jr} from the hole.
 #' * **Remark 4.5.** [imspe()] uses the plain kernel matrix throughout, where the
 #'   remark has reduced ones.
 #' * **Remark 4.6.** [design_herding()] starts where the target's potential is
@@ -72,6 +80,12 @@
 #'   and 5.2 cannot be reproduced digit for digit.
 #' * [covering_radius()] searches for the deepest hole and certifies an upper bound.
 #'   In ten dimensions the paper takes the deepest of a fixed set of points.
+#' * The Gaussian weights of Figure 3.1, and of Figure 2 in the paper of 2023, reach
+#'   \eqn{3 \times 10^{133}} and \eqn{9 \times 10^{53}}. Any that a linear solver gives in double
+#'   precision are rounding error, and [blue()] keeps only 10 points. [min_energy()] with
+#'   `exact = TRUE` gives them all from a closed form.
+#' * [design_energy()] with `nested = TRUE` (Remark 4.6) starts on the boundary, as Leja
+#'   points do, and improves each candidate by a local search.
 #' * [design_polish()] is not in the paper. It improves the two radii directly.
 #'
 #' @section Other methods than those of Koehler et al. (1997):

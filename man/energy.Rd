@@ -6,16 +6,16 @@
 \alias{mmd}
 \title{Energies, potentials and the maximum mean discrepancy}
 \usage{
-energy(x, kernel, y = NULL, diagonal = TRUE, scale = FALSE, na = "fail")
+energy(x, kernel, y = NULL, diagonal = TRUE, rescale = FALSE, na = "fail")
 
-potential(x, kernel, at, scale = FALSE, na = "fail")
+potential(x, kernel, at, rescale = FALSE, na = "fail")
 
 mmd(
   x,
   y,
   kernel = kernel_distance(),
   squared = FALSE,
-  scale = FALSE,
+  rescale = FALSE,
   na = "fail"
 )
 }
@@ -32,7 +32,7 @@ distinct pairs: it leaves out \eqn{i = j}, and scales the other
 and for \code{measure_discrete(x) - measure_discrete(y)} it is the unbiased
 estimate of the squared MMD.}
 
-\item{scale}{A logical: whether to standardise the columns, as designs do.}
+\item{rescale}{A logical: whether to standardise the columns, as designs do.}
 
 \item{na}{A string: \code{"fail"} refuses missing values, and \code{"keep"} measures them as
 \code{\link[=design_herding]{design_herding()}} does. The means and standard deviations that place them are
@@ -60,9 +60,9 @@ that is linear in the points.
 \section{Columns in different units}{
 
 The kernel acts on the coordinates as given, so a price in dollars drowns out a
-number of rooms. Designs standardise the columns by default, and \code{scale = TRUE}
+number of rooms. Designs standardise the columns by default, and \code{rescale = TRUE}
 does the same here: for \code{s <- design_herding(50, data)}, the design's own MMD is
-\code{mmd(data[s$index, ], data, scale = TRUE)}.
+\code{mmd(data[s$index, ], data, rescale = TRUE)}.
 
 The scales are those of \code{y}, or of \code{x} where there is no \code{y}, so put the whole data
 set second. A number is divided by its standard deviation, and the indicators of a
@@ -70,7 +70,7 @@ category by the root of their total variance. A continuous measure has its width
 as scales, as in \code{\link[=design_support]{design_support()}}. The kernel must have a lengthscale, which then
 counts in these units.
 
-If \code{scale} is not given, and one column of the data spreads 100 times as widely as
+If \code{rescale} is not given, and one column of the data spreads 100 times as widely as
 another, a message of class \code{kerdesign_message_scale} says so. There is none if the
 kernel's lengthscales make up for it, or if it has no lengthscale.
 }
@@ -157,7 +157,7 @@ mmd(c(0.2, 0.5, 0.8), measure_uniform(), k)
 mmd(iris[1:50, 1:4], iris[51:100, 1:4], squared = TRUE)
 
 # How well do the first 50 earthquakes stand for all 1,000?
-mmd(quakes[1:50, ], quakes, scale = TRUE)
+mmd(quakes[1:50, ], quakes, rescale = TRUE)
 }
 \references{
 Pronzato, L. and Zhigljavsky, A. (2020). Bayesian quadrature,

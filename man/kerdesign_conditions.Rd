@@ -21,6 +21,7 @@ such as \code{kerdesign_error_input}, gives the kind.
    \code{quality} \tab a design is worse than a random sample \cr
    \code{worker} \tab a worker of the future plan failed \cr
    \code{accuracy} \tab rounding or quadrature error limits the result \cr
+   \code{scale} \tab the columns' scales differ a hundredfold \cr
    \code{identifier} \tab a column only labels the rows \cr
 }
 }

@@ -13,13 +13,21 @@ paper's problem by another method.
 \section{Corrections to Pronzato and Zhigljavsky (2020)}{
 
 \itemize{
+\item \strong{Example 3.2.} At \eqn{s = 2}, the energy of a measure of mass 0 is twice the
+squared norm of its first moment. It is printed without the 2.
 \item \strong{Example 3.4.} The least energy on a ball has the factor \eqn{2^{d+s-2}},
 printed as \eqn{2^{d-s-2}}. It is that of \code{\link[=measure_sphere]{measure_sphere()}}.
+\item \strong{Example 3.5.} On a disc, the \code{\link[=min_energy]{min_energy()}} measure of the logarithmic kernel is
+uniform on the circle. It has a density only on an interval.
 \item \strong{Example 3.6.} The energy of \eqn{\mu_w} is half the printed expression.
 Its minimum is printed correctly.
 \item \strong{Section 4.1.2.} Balls that cover the unit cube have a total volume above
 1, so the \code{\link[=covering_radius]{covering_radius()}} exceeds \eqn{(n V_d)^{-1/d}}, printed as
 \eqn{n^{-1/d} / V_d}.
+\item \strong{Remark 4.1.} The sum starts at \eqn{k = 1}, and a hole in the middle is not the worst
+case. Under an exponential kernel, the points 0.1, 0.3, ..., 0.9 have a higher potential at
+0.4 than the remark allows. \code{\link[=covering_bound]{covering_bound()}} with \code{refine} uses only that the
+\eqn{j}-th farthest point is at least \eqn{1/2 - jr} from the hole.
 \item \strong{Remark 4.5.} \code{\link[=imspe]{imspe()}} uses the plain kernel matrix throughout, where the
 remark has reduced ones.
 \item \strong{Remark 4.6.} \code{\link[=design_herding]{design_herding()}} starts where the target's potential is
@@ -91,6 +99,12 @@ make that factor unstable. Ties, candidates and starts are why Tables 5.1
 and 5.2 cannot be reproduced digit for digit.
 \item \code{\link[=covering_radius]{covering_radius()}} searches for the deepest hole and certifies an upper bound.
 In ten dimensions the paper takes the deepest of a fixed set of points.
+\item The Gaussian weights of Figure 3.1, and of Figure 2 in the paper of 2023, reach
+\eqn{3 \times 10^{133}} and \eqn{9 \times 10^{53}}. Any that a linear solver gives in double
+precision are rounding error, and \code{\link[=blue]{blue()}} keeps only 10 points. \code{\link[=min_energy]{min_energy()}} with
+\code{exact = TRUE} gives them all from a closed form.
+\item \code{\link[=design_energy]{design_energy()}} with \code{nested = TRUE} (Remark 4.6) starts on the boundary, as Leja
+points do, and improves each candidate by a local search.
 \item \code{\link[=design_polish]{design_polish()}} is not in the paper. It improves the two radii directly.
 }
 }

@@ -9,7 +9,7 @@ with_column <- function(levels, n = 20000) {
 
 calls <- list(
   "herding 100 of 20,000 rows" = quote(design_herding(100, data)),
-  "MMD of 10,000 + 10,000 rows" = quote(mmd(data[1:10000, ], data[-(1:10000), ], scale = TRUE)),
+  "MMD of 10,000 + 10,000 rows" = quote(mmd(data[1:10000, ], data[-(1:10000), ], rescale = TRUE)),
   "BLUE of 2,000 rows" = quote(blue(data[1:2000, ], data$a[1:2000], kernel_matern(), noise = 1))
 )
 measure <- function(call, levels) {

@@ -98,8 +98,8 @@ test_that("units are converted beside gaps and many categories", {
     a <- x[rows[[1]], ]
     b <- x[rows[[2]], ]
     expect_close(
-      mmd(dress(a, "degF"), dress(b, "degC"), scale = FALSE, na = "keep"),
-      mmd(a, b, scale = FALSE, na = "keep"), 1e-9
+      mmd(dress(a, "degF"), dress(b, "degC"), rescale = FALSE, na = "keep"),
+      mmd(a, b, rescale = FALSE, na = "keep"), 1e-9
     )
   }
 })

@@ -45,7 +45,7 @@ test_that("subsets with gaps have the described MMD, their NAs, and a fair share
       rows <- design$index
       expect_equal(as.data.frame(design), data[rows, ])
       expect_equal(tail(design$mmd, 1), described_mmd(data, rows))
-      expect_equal(mmd(data[rows, ], data, scale = TRUE, na = "keep"), described_mmd(data, rows))
+      expect_equal(mmd(data[rows, ], data, rescale = TRUE, na = "keep"), described_mmd(data, rows))
       expect_lt(max(abs(colSums(is.na(data[rows, ])) - 30 * colMeans(is.na(data)))), 1.5)
     }
   }
