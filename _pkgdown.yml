@@ -37,6 +37,7 @@ reference:
     contents:
       - design_time
       - time_estimator
+      - estimator_error
       - design_functionals
       - functional_cov
       - kd_allocation

@@ -59,9 +59,25 @@
 #' * **Section 4.2.** For integrated Brownian motion the mean squared error is
 #'   \eqn{(t_0 - B)^3 / 3}, which vanishes at \eqn{B} as it must.
 #'
-#' @section Correction to Pázman (1976):
-#' **Proposition 4.8**, behind the one-point steps of [design_functionals()], needs
-#' \eqn{\det(B + cc^\top) = (1 + c^\top B^{-1} c) \det B}. It is printed with a minus.
+#' @section Corrections to Koehler et al. (1997):
+#' * **Equation (2.12)** holds for independent runs. In general the limit is
+#'   \eqn{S R^{-1} F}.
+#' * **Equation (3.5).** If the design has a density, its noise is white, and has no
+#'   density \eqn{\lambda}. [time_estimator()] follows (3.3), which needs none.
+#' * **Equation (3.12) and Corollary 3.1** have the ratio of variances upside down. Runs
+#'   that are noisier than assumed multiply the noise by \eqn{\sqrt{\tilde v / v}}, so
+#'   it is \eqn{\tilde v / v} that must be bounded. [estimator_error()] agrees with simulation.
+#'
+#' @section Corrections to Pázman (1976):
+#' * **Section 2, the criterion that is not continuous.** Under \eqn{\min(a, a')} every
+#'   response is 0 at the origin, so that value has variance 0 under any design. The
+#'   printed values, infinity and 1, are those of \eqn{1 + \min(a, a')}.
+#' * **Proposition 4.5** is false, as is its step (4.7). For the features \eqn{(x, x^2)},
+#'   the value at 0.1 has variance 1 if all observations are there, and 0.36 if they are
+#'   shared equally with 0.5 and 1. So the supremum in **Theorem 4.10** must run over all
+#'   candidates, as it does in [design_functionals()], and not only over \eqn{T_\xi}.
+#' * **Proposition 4.8**, behind the one-point steps of [design_functionals()], needs
+#'   \eqn{\det(B + cc^\top) = (1 + c^\top B^{-1} c) \det B}. It is printed with a minus.
 #'
 #' @section Other methods than those of Pronzato and Zhigljavsky (2020):
 #' * [design_mmd()] uses bounded L-BFGS, where the paper uses conjugate gradients
@@ -99,6 +115,10 @@
 #' [design_functionals()] does so only if given `subspaces`. Otherwise it solves for
 #' the limiting density directly or, for a kernel of finite rank, takes Newton steps,
 #' as one-point corrections alone converge slowly.
+#'
+#' The paper proves that a decreasing procedure to the optimum exists, but builds it from
+#' designs that are already nearly optimal. `method = "decreasing"` takes its corrections
+#' from the sensitivities instead.
 #'
 #' @name kerdesign_departures
 #' @template ref-bq

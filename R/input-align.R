@@ -74,7 +74,9 @@ align <- function(objects) {
     common[] <- Map(merge_column, common, have, names(have), arg, reference)
     objects[[arg]] <- convert_to(objects[[arg]], common[order(orders[[arg]])], arg, reference)
   }
-  for (note in read$notes) if (is.null(common[[note$column]]$levels)) rlang::cnd_signal(note)
+  for (note in Filter(function(note) is.null(common[[note$column]]$levels), read$notes)) {
+    rlang::inform(conditionMessage(note), class(note)[1:2], column = note$column)
+  }
   structure(Map(relabel, objects, orders, list(common)), origins = origins)
 }
 

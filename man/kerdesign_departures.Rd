@@ -74,10 +74,32 @@ property.
 }
 }
 
-\section{Correction to Pázman (1976)}{
+\section{Corrections to Koehler et al. (1997)}{
 
-\strong{Proposition 4.8}, behind the one-point steps of \code{\link[=design_functionals]{design_functionals()}}, needs
+\itemize{
+\item \strong{Equation (2.12)} holds for independent runs. In general the limit is
+\eqn{S R^{-1} F}.
+\item \strong{Equation (3.5).} If the design has a density, its noise is white, and has no
+density \eqn{\lambda}. \code{\link[=time_estimator]{time_estimator()}} follows (3.3), which needs none.
+\item \strong{Equation (3.12) and Corollary 3.1} have the ratio of variances upside down. Runs
+that are noisier than assumed multiply the noise by \eqn{\sqrt{\tilde v / v}}, so
+it is \eqn{\tilde v / v} that must be bounded. \code{\link[=estimator_error]{estimator_error()}} agrees with simulation.
+}
+}
+
+\section{Corrections to Pázman (1976)}{
+
+\itemize{
+\item \strong{Section 2, the criterion that is not continuous.} Under \eqn{\min(a, a')} every
+response is 0 at the origin, so that value has variance 0 under any design. The
+printed values, infinity and 1, are those of \eqn{1 + \min(a, a')}.
+\item \strong{Proposition 4.5} is false, as is its step (4.7). For the features \eqn{(x, x^2)},
+the value at 0.1 has variance 1 if all observations are there, and 0.36 if they are
+shared equally with 0.5 and 1. So the supremum in \strong{Theorem 4.10} must run over all
+candidates, as it does in \code{\link[=design_functionals]{design_functionals()}}, and not only over \eqn{T_\xi}.
+\item \strong{Proposition 4.8}, behind the one-point steps of \code{\link[=design_functionals]{design_functionals()}}, needs
 \eqn{\det(B + cc^\top) = (1 + c^\top B^{-1} c) \det B}. It is printed with a minus.
+}
 }
 
 \section{Other methods than those of Pronzato and Zhigljavsky (2020)}{
@@ -123,6 +145,10 @@ The paper reaches its designs through growing subspaces of responses.
 \code{\link[=design_functionals]{design_functionals()}} does so only if given \code{subspaces}. Otherwise it solves for
 the limiting density directly or, for a kernel of finite rank, takes Newton steps,
 as one-point corrections alone converge slowly.
+
+The paper proves that a decreasing procedure to the optimum exists, but builds it from
+designs that are already nearly optimal. \code{method = "decreasing"} takes its corrections
+from the sensitivities instead.
 }
 
 \examples{
