@@ -34,7 +34,8 @@ expression_pieces <- function(expression, trend, variable, operator, label) {
            of order {operator$states} or more may jump."
     ), "unsupported")
   }
-  if (is.null(flaw) && all(lengths(pieces$jets) > 0)) pieces
+  whole <- all(lengths(pieces$jets) > 0) && all(is.na(first_jumps(pieces, operator$states)))
+  if (whole) pieces
 }
 
 symbolic_jet <- function(expression, trend, variable, order) {
@@ -79,15 +80,16 @@ is_smooth_jet <- function(jet, order, ends) {
 # can be integrated, or NULL. For a Markov field, the order is the number of states.
 space_flaw <- function(pieces, f, order) {
   edges <- pieces$edges
-  smooth <- lengths(pieces$jets) > 0
-  for (k in which(smooth[-1] & smooth[-length(smooth)])) {
-    jump <- which(vapply(0:floor(order - 0.5), has_jump, TRUE, pieces, k))[1] - 1
-    if (!is.na(jump)) {
-      subject <- if (jump == 0) "it" else paste("its derivative of order", jump)
+  jumps <- first_jumps(pieces, order)
+  for (k in which(!is.na(jumps))) {
+    # A series can err at its end, so the function's own differences must agree.
+    reach <- min(diff(edges)[k + 0:1])
+    if (local_power(f, edges[k + 1], edges[k + 1] + reach, ceiling(order), TRUE) < jumps[k] + 0.5) {
+      subject <- if (jumps[k] == 0) "it" else paste("its derivative of order", jumps[k])
       return(paste(subject, "jumps at", format_numbers(edges[k + 1])))
     }
   }
-  for (k in which(!smooth)) {
+  for (k in which(lengths(pieces$jets) == 0)) {
     powers <- c(
       local_power(f, edges[k], edges[k + 1], ceiling(order)),
       local_power(f, edges[k + 1], edges[k], ceiling(order))
@@ -100,6 +102,14 @@ space_flaw <- function(pieces, f, order) {
     }
   }
   NULL
+}
+
+# After each piece but the last, the lowest derivative that jumps and must not, or NA.
+first_jumps <- function(pieces, order) {
+  vapply(seq_along(pieces$jets[-1]), function(k) {
+    smooth <- all(lengths(pieces$jets[k + 0:1]) > 0)
+    if (smooth) which(vapply(0:floor(order - 0.5), has_jump, TRUE, pieces, k))[1] - 1 else NA_real_
+  }, 1)
 }
 
 # Whether this derivative jumps between piece k and the next.

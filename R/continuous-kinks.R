@@ -71,11 +71,11 @@ rough_spots <- function(f, ends, noise, most = 400) {
   while (length(open) > 0 && nrow(spots) < most) {
     piece <- open[[1]]
     open <- open[-1]
-    terms <- length(noisy_series(f, piece[1], piece[2], noise)$coefficients)
-    if (terms %in% 1:40) next
+    series <- noisy_series(f, piece[1], piece[2], noise)
+    if (falls_geometrically(series, noise)) next
     spot <- roughest_spot(f, piece, noise)
-    if (diff(spot) > 0.01 * diff(piece)) {
-      if (terms > 0 || diff(piece) < 1e-3 * diff(ends)) next
+    if (diff(spot) > 0.1 * diff(piece)) {
+      if (!is.null(series) || diff(piece) < 1e-3 * diff(ends)) next
       spot <- rep(piece[1] + 0.4817 * diff(piece), 2)
     }
     if (spot[1] <= piece[1] || spot[2] >= piece[2]) next
@@ -83,6 +83,12 @@ rough_spots <- function(f, ends, noise, most = 400) {
     open <- c(open, list(c(piece[1], spot[1]), c(spot[2], piece[2])))
   }
   spots[order(spots[, 1]), , drop = FALSE]
+}
+
+# With a jump in a high derivative a series reaches the noise too, but only like a power.
+falls_geometrically <- function(series, noise) {
+  sizes <- abs(series$coefficients %||% numeric())
+  length(sizes) > 0 && max(which(sizes > 1e4 * noise), 8) >= 0.55 * length(sizes)
 }
 
 # Closes in on the largest sixth difference, until it sinks into the noise.
@@ -100,9 +106,8 @@ roughest_spot <- function(f, spot, noise) {
 # continuous, so the series on the two sides cross there.
 crossing_point <- function(left, right, spot, size) {
   middle <- mean(spot)
-  gaps <- vapply(0:7, function(k) {
-    chebyshev_values(right, middle, k) - chebyshev_values(left, middle, k)
-  }, 1)
+  gap <- function(k, x) chebyshev_values(right, x, k) - chebyshev_values(left, x, k)
+  gaps <- vapply(0:7, gap, 1, middle)
   width <- min(left$upper - left$lower, right$upper - right$lower)
   k <- which(
     abs(gaps[1:7]) * width^(0:6) > 1e-9 * size & abs(gaps[1:7]) > 3 * diff(spot) * abs(gaps[2:8])
@@ -110,10 +115,10 @@ crossing_point <- function(left, right, spot, size) {
   if (is.na(k) || k == 1) {
     return(roundest(spot[1], spot[2]))
   }
-  step <- gaps[k - 1] / gaps[k]
-  place <- middle - step - gaps[k + 1] / gaps[k] * step^2 / 2
+  place <- middle
+  for (step in 1:4) place <- place - gap(k - 2, place) / gap(k - 1, place)
   slack <- 1e-11 * width
-  if (abs(step) > diff(spot)) middle else roundest(place - slack, place + slack)
+  if (isTRUE(abs(place - middle) <= diff(spot))) roundest(place - slack, place + slack) else middle
 }
 
 # f in smooth pieces: their `edges`, and the `series` of each, or NULL if it has none.
@@ -136,10 +141,10 @@ series_pieces <- function(f, ends) {
 }
 
 # The power of the distance from `from` with which f's differences of this `order` grow
-# on the way `to`. It is the order itself, or more, where f is smooth.
-local_power <- function(f, from, to, order) {
+# on the way `to`, or `across` it. It is the order itself, or more, where f is smooth.
+local_power <- function(f, from, to, order, across = FALSE) {
   steps <- (to - from) * 2^-(6:30)
-  values <- matrix(f(from + c(outer(0:order, steps))), order + 1)
+  values <- matrix(f(from + c(outer(0:order - across * 0.41 * order, steps))), order + 1)
   if (!all(is.finite(values))) {
     return(0)
   }

@@ -54,6 +54,20 @@ test_that("several kinks, and jumps in higher derivatives, have closed forms", {
   expect_close(atom_at(fit, 0.3, 1), -2 / (4 * 3^1.5) * vcov(fit), 1e-10)
 })
 
+test_that("a faint kink among waves is never taken for a jump", {
+  set.seed(1)
+  for (case in 1:6) {
+    left <- stats::runif(1)
+    right <- stats::runif(1)
+    rate <- stats::runif(1, 10, 40)
+    hidden <- function(x) pmax(x - left, 0)^4 - 2 * pmax(right - x, 0)^4 + sin(rate * x)
+    fits <- lapply(c(~ 0 + hidden(x), eval(bquote(~ 0 + I(.(body(hidden)))))), function(trend) {
+      blue_continuous(kernel_matern(), 0, 1, trend)
+    })
+    expect_lt(abs(vcov(fits[[1]]) - vcov(fits[[2]])), max(fits[[1]]$error, 1e-6 * vcov(fits[[2]])))
+  }
+})
+
 test_that("the numerical limit has nodes at the kinks", {
   exact <- blue_continuous(kernel_exponential(), 0, 1, ~ 0 + abs(x - 1 / pi))
   fit <- blue_continuous(unstructured(kernel_exponential()), 0, 1, ~ 0 + abs(x - 1 / pi))
