@@ -10,8 +10,8 @@
 #'
 #' @param x A fit (`kd_fit`).
 #' @param type `NULL`, or a string from the list. The default is `"prediction"`
-#'   where there are responses in at most two dimensions, `"residuals"` in more,
-#'   and `"weights"` without responses.
+#'   where there are responses in at most two dimensions, `"residuals"` in more or
+#'   if the trend has no value between the points, and `"weights"` without responses.
 #' @param which A name or number: the estimate whose weights to draw.
 #' @param ... Graphical parameters, such as `main` or `xlim`.
 #' @return `x`, invisibly.
@@ -30,7 +30,10 @@ plot.kd_fit <- function(x, type = NULL, which = 1, ...) {
   type <- type %||% if (is.null(x$y)) {
     if (length(coef(x)) > 0) "weights" else "se"
   } else {
-    if (d <= 2) "prediction" else if (is.null(x[["whitened"]])) "weights" else "residuals"
+    # A trend such as ~factor(cyl) has no value on a grid.
+    gridded <- is.null(x[["x"]]) || is.null(c(x$trend$tied, x$trend$categories))
+    fallback <- if (is.null(x[["whitened"]])) "weights" else "residuals"
+    if (d <= 2 && gridded) "prediction" else fallback
   }
   switch(check_choice(type, c("prediction", "se", "weights", "residuals"), "type"),
     weights = plot(estimator_measure(x, pick_columns(which, coef(x), "which")[1]), ...),

@@ -10,8 +10,8 @@
 \item{x}{A fit (\code{kd_fit}).}
 
 \item{type}{\code{NULL}, or a string from the list. The default is \code{"prediction"}
-where there are responses in at most two dimensions, \code{"residuals"} in more,
-and \code{"weights"} without responses.}
+where there are responses in at most two dimensions, \code{"residuals"} in more or
+if the trend has no value between the points, and \code{"weights"} without responses.}
 
 \item{which}{A name or number: the estimate whose weights to draw.}
 
