@@ -113,7 +113,10 @@ fill_by_herding <- function(n, steps, kernel, pool, integrals) {
 several_integrals_steps <- function(n, criterion, moments, problem, pool) {
   kernel <- problem$kernel
   check_field_kernel(kernel, moments, ncol(pool$points))
-  measures <- trend_measures(moments, problem$target)
+  wanted <- moments <- estimable_trend(moments, pool$points)
+  # A determinant is the same for centred moments, but a trace is not.
+  if (criterion == "A") wanted$columns <- moments$given %||% moments$columns
+  measures <- trend_measures(wanted, problem$target)
   each <- function(f) estimate_columns(lapply(measures, f))
   model <- list(
     trend = trend_values(moments, pool$points),

@@ -3,7 +3,8 @@
 
 # Values that are valid for some arguments. Anything else must be refused.
 point_arguments <- c(
-  "x", "y", "at", "newdata", "measure", "target", "domain", "design", "candidates", "first"
+  "x", "y", "at", "newdata", "measure", "target", "domain", "design", "candidates", "first",
+  "sites"
 )
 
 is_valid <- function(call, arg, value, defaults) {
@@ -60,7 +61,11 @@ case_fault <- function(call, name, arg, value, values) {
   }
 }
 
-numbers_in <- function(x) rapply(list(x), as.double, c("numeric", "matrix"), how = "unlist")
+# The fields that hand a data frame back as it came have no match for a matrix.
+numbers_in <- function(x) {
+  if (inherits(x, "kd_measure")) x <- unclass(x)[setdiff(names(x), c("origin", "data"))]
+  rapply(list(x), as.double, c("numeric", "matrix"), how = "unlist")
+}
 
 calls <- valid_calls()
 

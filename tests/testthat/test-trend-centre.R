@@ -110,3 +110,15 @@ test_that("a polynomial kernel on years gives the right fit, or a warning", {
   }, TRUE)
   expect_true(warned[1] && !warned[9])
 })
+
+test_that("designs for several moments do not depend on the origin, or on unused levels", {
+  set.seed(1)
+  u <- sort(round(runif(200, 0, 100), 2))
+  chosen <- function(target, moments) {
+    design_herding(7, target, kernel_matern(3 / 2, 30), method = "sbq", moments = moments)$index
+  }
+  expect_equal(chosen(1.7e9 + u, ~ x + I(x^2)), chosen(u, ~ x + I(x^2)))
+  flowers <- data.frame(u, kind = factor(rep(c("b", "c"), 100), c("a", "b", "c")))
+  expect_caution(index <- chosen(flowers, ~kind), "leaves out", "input")
+  expect_equal(index, chosen(droplevels(flowers), ~kind))
+})
