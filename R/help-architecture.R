@@ -107,8 +107,8 @@ NULL
 #' from a newer release is refused with an error.
 #'
 #' An R function that you put in an object is stored with it, but the global
-#' variables that it uses are not. Designs and fits keep their data, so one made
-#' from a large data set is as large.
+#' variables that it uses are not. A formula keeps the values that it used. Designs
+#' and fits keep their data, so one made from a large data set is as large.
 #'
 #' @name kerdesign_formats
 #' @examples

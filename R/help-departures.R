@@ -54,6 +54,8 @@
 #'   subtracted at the lower. Both are printed as subtracted.
 #' * **Theorem 3.** The last term of the mean squared error has the \eqn{p}-th
 #'   derivative of the kernel in \eqn{t_0}, not the kernel itself.
+#' * **Example 3.** Design (iv) has derivatives at the \eqn{4N - 4} points of the boundary, as
+#'   its name in Table 3 says. The list gives it the name of design (iii).
 #' * **Section 4.1.1.** For \eqn{t_0 > B}, the atom \eqn{z_{0A}} is 0, by the Markov
 #'   property.
 #' * **Section 4.2.** For integrated Brownian motion the mean squared error is
@@ -103,6 +105,11 @@
 #' * [design_energy()] with `nested = TRUE` (Remark 4.6) starts on the boundary, as Leja
 #'   points do, and improves each candidate by a local search.
 #' * [design_polish()] is not in the paper. It improves the two radii directly.
+#'
+#' @section Other methods than those of Dette, Pepelyshev and Zhigljavsky (2023):
+#' Theorem 3 says what the predictor is once an integral equation is solved, and the paper
+#' solves it where the field and its derivatives share one interval. For other `sets`,
+#' [blue_continuous()] extrapolates from grids on them, and states its error.
 #'
 #' @section Other methods than those of Koehler et al. (1997):
 #' The paper solves stationarity equations by Newton's method, and takes every time

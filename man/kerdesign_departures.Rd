@@ -67,6 +67,8 @@ These concern \code{\link[=blue_continuous]{blue_continuous()}}, and \code{\link
 subtracted at the lower. Both are printed as subtracted.
 \item \strong{Theorem 3.} The last term of the mean squared error has the \eqn{p}-th
 derivative of the kernel in \eqn{t_0}, not the kernel itself.
+\item \strong{Example 3.} Design (iv) has derivatives at the \eqn{4N - 4} points of the boundary, as
+its name in Table 3 says. The list gives it the name of design (iii).
 \item \strong{Section 4.1.1.} For \eqn{t_0 > B}, the atom \eqn{z_{0A}} is 0, by the Markov
 property.
 \item \strong{Section 4.2.} For integrated Brownian motion the mean squared error is
@@ -129,6 +131,13 @@ precision are rounding error, and \code{\link[=blue]{blue()}} keeps only 10 poin
 points do, and improves each candidate by a local search.
 \item \code{\link[=design_polish]{design_polish()}} is not in the paper. It improves the two radii directly.
 }
+}
+
+\section{Other methods than those of Dette, Pepelyshev and Zhigljavsky (2023)}{
+
+Theorem 3 says what the predictor is once an integral equation is solved, and the paper
+solves it where the field and its derivatives share one interval. For other \code{sets},
+\code{\link[=blue_continuous]{blue_continuous()}} extrapolates from grids on them, and states its error.
 }
 
 \section{Other methods than those of Koehler et al. (1997)}{
