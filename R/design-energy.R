@@ -85,10 +85,10 @@ repel_points <- function(n, problem, restarts, control) {
   check_gradient_method(problem, "lbfgs")
   check_bounded(problem$target, "domain")
   domain <- target_domain(n, problem$target)
-  pool <- new_pool(default_candidates(n, problem$target, density = 16))
+  points <- default_candidates(n, problem$target, density = 16)
   kernels <- c(softened_kernels(problem$kernel, domain, n), list(problem$kernel))
   starts <- lapply(seq_len(restarts), function(restart) {
-    pool$start <- sample.int(pool$selectable, 1)
+    pool <- new_pool(points, start = sample.int(nrow(points), 1))
     take_rows(pool$points, herding_steps(n, "herding", kernels[[1]], pool, no_target(pool))$index)
   })
   best_of(starts, function(x) {

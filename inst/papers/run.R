@@ -1,6 +1,6 @@
-# Reproduces the examples, tables, figures and algorithms of the five papers:
-#   source(system.file("papers", "run.R", package = "kerdesign"), chdir = TRUE)
-# Each paper has a script beside this one. Their figures go to papers.pdf in tempdir().
+# Reproduces the examples, tables, figures and algorithms of the five papers. Source it
+# with `chdir = TRUE`, since each paper has a script beside this one. Their figures go to
+# papers.pdf in R's temporary directory.
 
 library(kerdesign)
 

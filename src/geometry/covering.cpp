@@ -33,7 +33,8 @@ class Search {
       stack_.push_back(reach(i));
     }
     visit(0, 0);
-    return budget_ < 0 ? kInfinity : std::max(bound_, found_);
+    if (budget_ < 0) return kInfinity;
+    return std::max(bound_, found_);
   }
 
   double found() const { return found_; }

@@ -15,7 +15,8 @@ struct Add {
 struct Multiply {
   double operator()(double a, double b) const {
     const double product = a * b;
-    return std::isfinite(product) ? product : kInfinity;
+    if (!std::isfinite(product)) return kInfinity;
+    return product;
   }
 };
 
