@@ -13,8 +13,7 @@ split_measure <- function(measure, kernel) {
     atoms <- take_nodes(atoms, paired(kernel, atoms$x) != 0)
   }
   terms <- Filter(function(term) term$weight != 0, measure$terms[!discrete])
-  thin <- function(term) any(vapply(term$parts, inherits, TRUE, c("kd_atoms", "kd_sphere")))
-  thin <- any(vapply(terms, thin, TRUE))
+  thin <- any(vapply(terms, thin_dimensions, 1) > 0)
   list(atoms = atoms, terms = terms, thin = thin, regular = is.null(atoms$derivative) && !thin)
 }
 

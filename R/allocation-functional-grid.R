@@ -36,7 +36,7 @@ common_axes <- function(terms, blocks) {
 # The ends and the known breaks of the terms that are continuous in column j.
 column_breaks <- function(terms, j) {
   unlist(lapply(terms, function(term) {
-    part <- Find(function(part) is_line_part(part) && part$columns == j, term$parts)
+    part <- line_part(j, term)
     if (!is.null(part)) c(part_bounds(part), part_line(part)$position(known_breaks(term, part)))
   }))
 }

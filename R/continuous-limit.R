@@ -94,7 +94,7 @@ follows_trend <- function(fit, grid, probes = NULL) {
   nearest <- probes
   for (j in seq_len(ncol(grid))) {
     axis <- sort(unique(grid[, j]))
-    nearest[, j] <- axis[findInterval(probes[, j], (axis[-1] + axis[-length(axis)]) / 2) + 1]
+    nearest[, j] <- axis[nearest_rows(probes[, j], cbind(axis))]
   }
   values <- trend_values(fit$trend, probes)
   gaps <- abs(values - trend_values(fit$trend, nearest))
@@ -174,8 +174,9 @@ grid_limit <- function(fit) {
   if (length(all_fits) == 0) abort("{.arg trend} has too many terms for a grid.", "unsupported")
   fits <- all_fits[length(all_fits)]
   if (has_finite_rank(fit$kernel)) {
-    covariance <- new_estimate(vcov(fits[[1]]), abs(vcov(fits[[1]])) * rank_doubt(fit, fits[[1]]))
-    fit$status <- if (rank_doubt(fit, fits[[1]]) < 1e-2) "measure" else "unknown"
+    doubt <- rank_doubt(fit, fits[[1]])
+    covariance <- new_estimate(vcov(fits[[1]]), abs(vcov(fits[[1]])) * doubt)
+    fit$status <- if (doubt < 1e-2) "measure" else "unknown"
   } else {
     fits <- resolving_fits(fit, all_fits)
     covariance <- if (length(fits) > 0) along_fits(fits, vcov)

@@ -36,8 +36,9 @@ converges_steadily <- function(fit, fits) {
 
 # Whether the weights on finer grids stay bounded in total.
 estimator_kind <- function(fit, fits) {
-  if (!is.na(fractional_kind(fit))) {
-    return(fractional_kind(fit))
+  fractional <- fractional_kind(fit)
+  if (!is.na(fractional)) {
+    return(fractional)
   }
   derivatives <- has_boundary_derivatives(fit$kernel, length(fit$lower))
   if (!is.na(derivatives) && has_polynomial_trend(fit) && (derivatives || length(fit$lower) == 1)) {

@@ -60,7 +60,8 @@ sampled_energy <- function(kernel, a, b) {
     unlist(lapply(sets, `[[`, "weights")) / replicates
   })
   unseen <- unresolved_mass(kernel, a, value, head_rows(left[[1]]$parts[[1]]$x, 1), weights)
-  far <- c(far_mass(kernel, a, left), far_mass(kernel, b, others))
+  far <- far_mass(kernel, a, left)
+  far <- c(far, if (same) far else far_mass(kernel, b, others))
   masses <- vapply(weights, function(w) sum(abs(w)), 1)
   unseen <- mean(kept) * unseen + sum(scale_error(rev(masses), far))
   new_estimate(value, unseen, "quasi-Monte Carlo", rbind(spread))

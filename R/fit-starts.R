@@ -15,7 +15,7 @@ search_space <- function(model, estimated, spread) {
   widths[widths == 0] <- if (any(widths > 0)) min(widths[widths > 0]) else 1
   own <- kernel_parameters(model$kernel, widths, gaps)
   scales <- !is.na(own$width)
-  sample <- take_rows(model$x, unique(round(seq(1, nrow(model$x), length.out = 200))))
+  sample <- spaced_rows(model$x, 200)
   wide <- set_parameters(model$kernel, ifelse(scales, own$width, 1))
   values <- function(kernel, factor) kernel_parameters(rescale_kernel(kernel, factor), widths)$value
   centre <- values(balance_kernel(wide, sample), spread)

@@ -7,7 +7,7 @@
 check_na <- function(na) check_choice(na, c("fail", "keep"), "na")
 
 is_absent <- function(values) {
-  if (!is.character(values) && !is.factor(values)) {
+  if (!is_text(values)) {
     return(is.na(values))
   }
   values <- as.character(values)
@@ -32,8 +32,7 @@ check_complete <- function(columns, arg, na = NULL) {
         }
       ))
     }
-    text <- is.character(values) || is.factor(values)
-    huge <- if (!text) which(abs(as.double(values)) > largest_value)
+    huge <- if (!is_text(values)) which(abs(as.double(values)) > largest_value)
     if (length(huge) > 0) {
       abort(c(
         "{.arg {arg}} has infinite or huge values in column {.var {name}}

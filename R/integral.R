@@ -65,17 +65,14 @@ integral <- function(measure, f, breaks = NULL) {
       values
     }
   }
-  total <- estimate_sum(lapply(measure$terms, function(term) {
-    if (is_atoms(term)) {
-      return(term_integral(term, checked(f)))
-    }
-    part <- term_integral(name_breaks(term, breaks), checked(beside_poles(f)))
-    if (term$weight != 0) {
-      seen$blind <- cbind(seen$blind, part$value == 0 & estimate_error(part) == 0)
-    }
-    part
+  parts <- lapply(measure$terms, function(term) {
+    term_integral(name_breaks(term, breaks), checked(if (is_atoms(term)) f else beside_poles(f)))
+  })
+  total <- estimate_sum(parts)
+  searched <- vapply(measure$terms, function(term) !is_atoms(term) && term$weight != 0, TRUE)
+  blind <- Reduce(`&`, lapply(parts[searched], function(part) {
+    part$value == 0 & estimate_error(part) == 0
   }))
-  blind <- if (!is.null(seen$blind)) rowSums(!seen$blind) == 0
   if (any(blind)) {
     warn_all_zero()
     # What a feature of height 1 could hold, and still be missed.

@@ -129,10 +129,7 @@ block_rounding <- function(block, axes, x) {
     return(0 * values)
   }
   moves <- lapply(1 + c(-2, 2) * .Machine$double.eps, function(factor) {
-    moved <- tryCatch(
-      suppressWarnings(block_basis(block, axes, x * factor)),
-      kerdesign_error = function(cause) values
-    )
+    moved <- unless_failing(block_basis(block, axes, x * factor)) %||% values
     abs(moved - values)
   })
   pmin(moves[[1]], moves[[2]])
@@ -142,8 +139,7 @@ block_rounding <- function(block, axes, x) {
 # the relative `noise` of the others.
 measured_basis <- function(span, x) {
   values <- span_basis(span, x)
-  rows <- unique(round(seq(1, nrow(x), length.out = 500)))
-  rounding <- do.call(cbind, lapply(span$blocks, block_rounding, span$axes, take_rows(x, rows)))
+  rounding <- do.call(cbind, lapply(span$blocks, block_rounding, span$axes, spaced_rows(x, 500)))
   sizes <- apply(abs(column_ranges(values)), 2, max)
   shares <- apply(rounding, 2, max) / pmax(sizes, 1e-300)
   if (any(shares > 0.1)) values[, shares > 0.1] <- 0

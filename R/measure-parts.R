@@ -76,4 +76,9 @@ part_density <- function(part, x) {
 
 is_line_part <- function(part) length(part$columns) == 1 && !inherits(part, "kd_atoms")
 
+# The term's continuous part in column j alone, or NULL.
+line_part <- function(j, term) {
+  Find(function(part) is_line_part(part) && part$columns == j, term$parts)
+}
+
 terms_density <- function(terms, x) Reduce(`+`, lapply(terms, term_density, x), numeric(nrow(x)))

@@ -32,9 +32,7 @@ own_density <- function(density) {
 }
 
 survey_density <- function(density, term, named = NULL) {
-  parts <- lapply(density$columns, function(j) {
-    Find(function(part) is_line_part(part) && part$columns == j, term$parts)
-  })
+  parts <- lapply(density$columns, line_part, term)
   if (any(lengths(parts) == 0)) {
     return(list())
   }

@@ -7,14 +7,13 @@
 
 # The exponent of a multiple of kernel_distance(), and 0 for any other kernel.
 distance_exponent <- function(kernel) {
-  if (inherits(kernel, "kd_sum") && length(kernel$terms) == 1) {
-    return(distance_exponent(kernel$terms[[1]]))
-  }
-  if (inherits(kernel, "kd_distance")) kernel$s else 0
+  leaf <- distance_leaf(kernel)
+  if (inherits(leaf, "kd_distance")) leaf$s else 0
 }
 
 distance_leaf <- function(kernel) {
-  if (inherits(kernel, "kd_sum")) distance_leaf(kernel$terms[[1]]) else kernel
+  multiple <- inherits(kernel, "kd_sum") && length(kernel$terms) == 1
+  if (multiple) distance_leaf(kernel$terms[[1]]) else kernel
 }
 
 # What least_energy() returns, or NULL where its other methods serve.

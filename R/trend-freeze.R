@@ -161,7 +161,7 @@ with_outliers <- function(data) {
 }
 
 bare_values <- function(value) {
-  if (has_levels(value)) {
+  if (is_text(value)) {
     return(as.character(value))
   }
   if (is.atomic(value) && !is.null(value)) `attributes<-`(value, list(dim = dim(value)))

@@ -64,7 +64,7 @@ evaluate_variable <- function(written, label, data, source) {
   }
   as_numbers <- function(kept) replace(data, !kept, lapply(data[!kept], as.double))
   typed <- attempt(as_numbers(!vapply(data, is.integer, TRUE)))
-  plain <- attempt(as_numbers(vapply(data, has_levels, TRUE)))
+  plain <- attempt(as_numbers(vapply(data, is_text, TRUE)))
   if (plain$usable && (!typed$usable || same_variable(plain$value, typed$value))) {
     return(plain)
   }
@@ -79,14 +79,12 @@ evaluate_variable <- function(written, label, data, source) {
 }
 
 is_variable <- function(value, n) {
-  if (has_levels(value)) {
+  if (is_text(value)) {
     return(length(value) == n)
   }
   typeof(value) %in% c("double", "integer", "logical") && length(dim(value)) <= 2 &&
     length(value) > 0 && (NROW(value) == n || length(value) == 1)
 }
-
-has_levels <- function(value) is.factor(value) || is.character(value)
 
 # A difference of times picks its own units, where the plain one is in the coordinates'.
 same_variable <- function(plain, typed) {
@@ -100,7 +98,7 @@ same_variable <- function(plain, typed) {
 
 # The expression that turns a coordinate's encoded columns into `values` of their class.
 decoding <- function(values, name, column) {
-  if (has_levels(values)) {
+  if (is_text(values)) {
     indicators <- lapply(encoded_names(stats::setNames(list(column), name)), as.name)
     codes <- bquote(max.col(cbind(..(indicators)), "first"), splice = TRUE)
     if (is.character(values)) {
@@ -136,7 +134,7 @@ read_coordinate <- function(label, j, source) {
 }
 
 value_columns <- function(value, expression, label) {
-  if (has_levels(value)) {
+  if (is_text(value)) {
     return(factor_columns(value, call("as.character", expression), label))
   }
   if (is.object(value) && !is.matrix(value)) expression <- call("as.double", expression)

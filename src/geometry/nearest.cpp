@@ -4,8 +4,6 @@
 
 namespace kerdesign {
 
-namespace {}
-
 Buffer nearest_squares(const Points& sites, const Points& y, Engine& engine) {
   constexpr Index kBand = 16 * kTile;
   Buffer squares(padded(y.size()), kInfinity);
