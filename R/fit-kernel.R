@@ -62,9 +62,21 @@
 #' plot(blue(cars["speed"], cars$dist, kernel))
 fit_kernel <- function(x, y, kernel, trend = ~1, noise = NULL, method = "reml") {
   restricted <- check_choice(method, c("reml", "ml"), "method") == "reml"
-  estimated <- any(vapply(list("estimate", NA, NA_real_, NA_integer_), identical, TRUE, noise))
+  estimated <- is_estimated(noise)
   check_that(y, Negate(is.null), "a numeric vector", "y")
   given <- linear_model(as_table(x, "x"), y, kernel, trend, if (estimated) 1 else noise)
+  found <- estimate_parameters(given, estimated, restricted)
+  warn_of_ending(found$best, found$space, found$evaluate, found$model, restricted)
+  fitted_kernel(found, given, method, response_unit(y))
+}
+
+is_estimated <- function(noise) {
+  any(vapply(list("estimate", NA, NA_real_, NA_integer_), identical, TRUE, noise))
+}
+
+# The `best` point of the likelihood that `evaluate` gives in the `space`, for a linear_model().
+# `model` is the likelihood_model(), with the noise of that point.
+estimate_parameters <- function(given, estimated, restricted) {
   model <- likelihood_model(given, restricted)
   space <- search_space(model, estimated, residual_variance(model))
   evaluate <- likelihood(model, estimated, restricted)
@@ -77,14 +89,19 @@ fit_kernel <- function(x, y, kernel, trend = ~1, noise = NULL, method = "reml") 
   }
   if (!best$converged) warn("The likelihood had not converged after 500 iterations.", "convergence")
   if (estimated) model$noise[] <- best$noise
-  warn_of_ending(best, space, evaluate, model, restricted)
+  list(best = best, space = space, evaluate = evaluate, model = model)
+}
+
+# The kernel that estimate_parameters() `found`, which remembers its fit and its noise.
+fitted_kernel <- function(found, given, method, unit) {
+  best <- found$best
   kernel <- remember_units(best$kernel, rep(given$coordinates, column_widths(given$coordinates)))
   kernel$fit <- list(
-    method = method, loglik = best$loglik, nobs = length(model$y),
-    df = length(best$logs) + ncol(model$trend), converged = best$converged
+    method = method, loglik = best$loglik, nobs = length(found$model$y),
+    df = length(best$logs) + ncol(found$model$trend), converged = best$converged
   )
-  kernel$fit$response <- response_unit(y)
-  set_noise(kernel, if (estimated) best$noise else given$noise, given$x)
+  kernel$fit$response <- unit
+  set_noise(kernel, if (any(found$space$noise)) best$noise else given$noise, given$x)
 }
 
 # The distinct observations of a linear model, with their `y` and `trend` values,

@@ -91,6 +91,10 @@ inline void solve_block(const double* a, double* c) {
   }
 }
 
+constexpr ArrayRoutines kArrayRoutines{lowest_combination, subtract_columns,
+                                       lower_to_nearest, subtract_product,
+                                       solve_block};
+
 }  // namespace kerdesign::KD_PATH
 
 #endif  // KERDESIGN_ENGINE_ARRAY_LOOPS_H_

@@ -5,7 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "designs/latin_routines.h"
 #include "engine/engine.h"
+#include "estimation/neighbour_routines.h"
 #include "kernels/spec.h"
 #include "measures/gaussian_mixture.h"
 
@@ -18,6 +20,8 @@ struct Path {
   // of `gradient`, unless that is null.
   void (*mixture_potential)(const GaussianMixture& mixture, Slice y,
                             double* values, Points* gradient);
+  NeighbourRoutines neighbours;
+  LatinRoutines latin;
 };
 
 // The paths that this processor can run, fastest first.

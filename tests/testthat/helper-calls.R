@@ -1,9 +1,11 @@
 # One small valid call for each export and each main method, in one dimension.
-# Arguments that are not listed keep their defaults.
+# Arguments that are not listed keep their defaults. Each helper-calls-<topic>.R adds
+# a function calls_<topic>(), which returns a named list of more.
 
-valid_call <- function(.f, ..., .signature = .f) {
+# `.accepts` names the bad_values() that this call takes, as in "noise na".
+valid_call <- function(.f, ..., .signature = .f, .accepts = character()) {
   defaults <- as.list(formals(.signature))
-  list(f = .f, args = list(...), defaults = defaults[names(defaults) != "..."])
+  list(f = .f, args = list(...), defaults = defaults[names(defaults) != "..."], accepts = .accepts)
 }
 
 valid_method <- function(.generic, .class, ...) {
@@ -101,7 +103,8 @@ valid_calls <- function() {
   operator <- function(name, e1, e2) {
     valid_call(function(e1, e2) get(name)(e1, e2), e1 = e1, e2 = e2)
   }
-  c(exports, list(
+  topics <- mget(ls(environment(valid_calls), pattern = "^calls_"), inherits = TRUE)
+  c(exports, do.call(c, lapply(unname(topics), function(topic) topic())), list(
     predict = valid_method("predict", "kd_fit", object = fit, newdata = 0.5),
     confint = valid_method("confint", "kd_fit", object = fit, parm = 1),
     logLik = valid_method("logLik", "kd_fit", object = fit),

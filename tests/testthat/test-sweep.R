@@ -43,7 +43,7 @@ names_argument <- function(error, arg, valid) {
 # What is wrong with the outcome of a case, or NULL.
 case_fault <- function(call, name, arg, value, values) {
   outcome <- try_case(call, arg, value, values)
-  valid <- is_valid(name, arg, value, call$defaults)
+  valid <- is_valid(name, arg, value, call$defaults) || paste(arg, value) %in% call$accepts
   if (!is.null(outcome$stray)) {
     paste("unclassed warning:", outcome$stray)
   } else if (!is.null(outcome$error)) {
@@ -70,7 +70,7 @@ numbers_in <- function(x) {
 calls <- valid_calls()
 
 test_that("every export has a valid call", {
-  expect_setequal(names(export_arguments()), getNamespaceExports("kerdesign"))
+  expect_equal(setdiff(getNamespaceExports("kerdesign"), names(calls)), character())
   withr::local_pdf(NULL)
   for (name in names(calls)) {
     expect_named(try_call(calls[[name]], calls[[name]]$args), "result", label = name)
