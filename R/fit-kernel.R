@@ -117,8 +117,11 @@ likelihood_model <- function(model, restricted) {
   }
   rows <- model$distinct
   observations <- take_observations(model, rows)
-  observation_covariance(observations) # refuses one that is too large, or overflows
-  c(observations, list(y = model$y[rows], trend = take_rows(model$values, rows)))
+  # Refuses a matrix that is too large, or overflows.
+  if (is.null(exact_structure(observations))) observation_covariance(observations)
+  c(observations, list(
+    y = model$y[rows], trend = take_rows(model$values, rows), start = model$start, ties = model$ties
+  ))
 }
 
 residual_variance <- function(model) {

@@ -1,5 +1,18 @@
 # The likelihood that fit_kernel() maximises.
 
+# "chain" or "grid" if the exact likelihood of a linear_model() or a
+# likelihood_model() needs no matrix of all the observations, or else NULL.
+exact_structure <- function(model) {
+  if (!is.null(model$derivative)) {
+    return(NULL)
+  }
+  if (!is.null(chain_form(model))) {
+    return("chain")
+  }
+  if (!is.null(model$distinct)) model <- take_observations(model, model$distinct)
+  if (!is.null(grid_form(model))) "grid"
+}
+
 # A function of the logarithms of the parameters, noise last. It returns the
 # `loglik`, with `slopes` its `gradient`, and without a `margin` the `kernel` and
 # the `noise`; or NULL where the covariance is too ill-conditioned for
@@ -13,7 +26,7 @@ likelihood <- function(model, estimated, restricted) {
   n <- length(model$y)
   conditional <- kernel_traits(model$kernel, ncol(model$x))$conditional
   columns <- cbind(model$trend, model$y, probe_signs(n))
-  engine <- parametric_engine(model$kernel, model$x)
+  engine <- model_engine(model)
   lifted <- engine$lift(model$x)
   own <- seq_len(ncol(engine$powers))
   powers <- rbind(engine$powers, 0)
@@ -40,7 +53,7 @@ likelihood <- function(model, estimated, restricted) {
     point$excess <- point$condition - wall
     if (slopes) point$gradient <- drop(point$gradient %*% powers)
     if (is.null(margin)) {
-      point$kernel <- rescale_kernel(set_parameters(model$kernel, exp(logs)), point$scale)
+      point$kernel <- rescale_kernel(kernel_at(model, logs), point$scale)
       point$noise <- point$scale * noise[1]
     }
     point

@@ -13,8 +13,8 @@ maximise_likelihood <- function(evaluate, space, n) {
     evaluate = evaluate, space = space, budget = budget, spent = 0, summits = list(),
     report = progress_reporter("Fitting the kernel")
   ))
-  if (free == 0) {
-    return(settle_summit(search, list(logs = space$low, excess = -Inf)))
+  if (free == 0 || !is.null(space$start)) {
+    return(settle_summit(search, list(logs = space$start %||% space$low, excess = -Inf)))
   }
   climb_from(search, likelihood_starts(space, ceiling(0.3 * budget)), 0.65 * budget)
   if (any(space$noise) && any(space$scales)) {

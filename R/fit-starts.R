@@ -4,7 +4,8 @@
 # The search keeps between `lower` and `upper`, and starts between `low` and
 # `high`, or at the values that were `given`. `scales` marks the lengthscales,
 # `noise` an estimated noise, and `free` all but a variance that is profiled out.
-# `name` and `relative` are as in kernel_parameters().
+# `name` and `relative` are as in kernel_parameters(). Tied parameters count once.
+# A model's `start` is known to lie near the best summit, so no other is sought.
 search_space <- function(model, estimated, spread) {
   widths <- column_spans(model$x)
   gaps <- drop(by_column(
@@ -14,6 +15,11 @@ search_space <- function(model, estimated, spread) {
   gaps[widths == 0] <- Inf
   widths[widths == 0] <- if (any(widths > 0)) min(widths[widths > 0]) else 1
   own <- kernel_parameters(model$kernel, widths, gaps)
+  groups <- parameter_groups(model)
+  own$width <- stats::ave(own$width, groups, FUN = max)
+  own$gap <- stats::ave(own$gap, groups, FUN = min)
+  labels <- names(model$ties) %||% own$name
+  own$name <- ifelse(nzchar(labels), labels, own$name)
   scales <- !is.na(own$width)
   sample <- spaced_rows(model$x, 200)
   wide <- set_parameters(model$kernel, ifelse(scales, own$width, 1))
@@ -29,9 +35,14 @@ search_space <- function(model, estimated, spread) {
     high = centre * ifelse(scales, 4, if (profiled) 1 else 20),
     given = given
   )
+  first <- !duplicated(groups)
+  space <- lapply(space, `[`, first)
+  own <- lapply(own, `[`, first)
+  scales <- scales[first]
   if (estimated) space <- Map(c, space, spread * c(exp(-30), exp(30), 1e-4, 1, 0.1))
   space <- lapply(space, function(values) log(unname(values)))
   space$given <- clamp_logs(space$given, space$lower, space$upper)
+  if (!is.null(model$start)) space$start <- clamp_logs(model$start, space$lower, space$upper)
   c(space, list(
     scales = c(scales, if (estimated) FALSE), noise = c(scales & FALSE, if (estimated) TRUE),
     free = space$high > space$low, name = c(own$name, if (estimated) "noise"),

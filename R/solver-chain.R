@@ -53,10 +53,13 @@ new_chain <- function(form, x, orders, noises, start = 0) {
   chain
 }
 
+# The markov_form() of observations that make a chain, or NULL.
+chain_form <- function(observations) {
+  if (ncol(observations$x) == 1 && !is.matrix(observations$noise)) markov_form(observations$kernel)
+}
+
 chain_factor <- function(observations, trend, floor) {
-  form <- if (ncol(observations$x) == 1 && !is.matrix(observations$noise)) {
-    markov_form(observations$kernel)
-  }
+  form <- chain_form(observations)
   if (is.null(form)) {
     return(NULL)
   }

@@ -2,7 +2,8 @@
 # factor for each axis. With noise, which must be constant, the axes' factors
 # are their eigenvectors, and the noise joins the eigenvalues in `spectrum`.
 
-grid_factor <- function(observations) {
+# The grid_layout() of observations that make a grid, with the `kernels` of its axes; or NULL.
+grid_form <- function(observations) {
   x <- observations$x
   noise <- observations$noise
   plain <- ncol(x) > 1 && nrow(x) >= 64 && is.null(observations$derivative) &&
@@ -12,10 +13,17 @@ grid_factor <- function(observations) {
   plain <- plain && 2^sum(column_spans(x) > 0) <= nrow(x)
   kernels <- if (plain) kernel_factors(observations$kernel, ncol(x))
   layout <- if (!is.null(kernels)) grid_layout(x)
+  if (!is.null(layout)) c(layout, list(kernels = kernels))
+}
+
+grid_factor <- function(observations) {
+  x <- observations$x
+  noise <- observations$noise
+  layout <- grid_form(observations)
   if (is.null(layout)) {
     return(NULL)
   }
-  axes <- Map(grid_axis, kernels, layout$levels, noise[1] > 0, 1e-24^(1 / ncol(x)))
+  axes <- Map(grid_axis, layout$kernels, layout$levels, noise[1] > 0, 1e-24^(1 / ncol(x)))
   kept <- lapply(axes, function(axis) axis$factor$rows)
   size <- prod(lengths(kept))
   # Leaving out whole lines is wasteful where single points can be left out.

@@ -1,0 +1,22 @@
+# Parameters that share one value, such as the lengthscales of a category's indicator
+# columns. A model's `ties` have an entry for each of its kernel_parameters(), and
+# parameters with the same entry are one parameter of the likelihood.
+
+# For each of the kernel's parameters, its place among those of the likelihood.
+parameter_groups <- function(model) {
+  ties <- model$ties %||% seq_along(kernel_parameters(model$kernel, rep(1, ncol(model$x)))$value)
+  match(ties, unique(ties))
+}
+
+# The kernel at the logarithms of the likelihood's parameters.
+kernel_at <- function(model, logs) set_parameters(model$kernel, exp(logs[parameter_groups(model)]))
+
+# The parametric_engine() in the likelihood's parameters.
+model_engine <- function(model) {
+  groups <- parameter_groups(model)
+  engine <- parametric_engine(model$kernel, model$x)
+  spec <- engine$spec
+  engine$spec <- function(logs) spec(logs[groups])
+  engine$powers <- unname(t(rowsum(t(engine$powers), groups)))
+  engine
+}
