@@ -129,7 +129,7 @@ new_fit <- function(method, model, ...) {
 }
 
 # A fit stores its responses less any known mean.
-given_responses <- function(fit) fit$y + known_mean(fit, fit$x, fit$derivative)
+given_responses <- function(fit) fit$y + known_mean(fit, fit_inputs(fit)$x, fit$derivative)
 
 warn_if_left_out <- function(fit, rows) {
   if (length(rows) == 0) {
@@ -137,7 +137,9 @@ warn_if_left_out <- function(fit, rows) {
   }
   miss <- if (!is.null(fit$y)) {
     at <- if (is.null(fit$trend$tied)) rows else seq_len(nrow(fit$x))
-    predicted <- predict_points(fit, take_rows(fit$x, at), take_rows(fit$derivative, at))
+    predicted <- predict_points(
+      fit, take_rows(fit_inputs(fit)$x, at), take_rows(fit$derivative, at)
+    )
     format_numbers(max(abs(predicted$fit[match(rows, at)] - given_responses(fit)[rows])), 2)
   }
   warn(c(

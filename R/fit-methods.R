@@ -81,8 +81,9 @@ fitted.kd_fit <- function(object, ...) {
   if (is.null(check_finite_fit(object)[["y"]])) {
     abort("{.arg object} was fitted without responses {.arg y}.", "unsupported")
   }
-  values <- trend_values(object$trend, object$x, object$derivative)
-  drop(values %*% object$beta) + known_mean(object, object$x, object$derivative)
+  x <- fit_inputs(object)$x
+  drop(trend_values(object$trend, x, object$derivative) %*% object$beta) +
+    known_mean(object, x, object$derivative)
 }
 
 #' @rdname kd_fit
@@ -167,14 +168,13 @@ fit_header <- function(fit) UseMethod("fit_header")
 
 #' @export
 fit_header.kd_fit <- function(fit) {
-  routes <- c(kd_dense = "dense", kd_chain = "linear-time Markov", kd_grid = "Kronecker")
   n <- nrow(fit$x)
   unused <- n - length(fit$system$rows)
   noise <- unique(signif(range(noise_variances(fit$noise)), 4))
   c(
     paste0(
       "<fit> ", fit_titles[[fit$method]], " from ", format_count(n), " observation",
-      if (n > 1) "s", " (", routes[[class(fit$system$factor)]], " solver",
+      if (n > 1) "s", " (", describe_factor(fit$system$factor),
       if (unused > 0) paste0("; ", format_count(unused), " left out"), ")"
     ),
     describe_model(fit),

@@ -1,25 +1,28 @@
 # Checks the arguments of a linear model. The result serves as observations for
 # the solver, and also holds `y`, the `trend` and its `values`, and the rows
 # that are `distinct`. `y` is less any offset. A trend that has been centred comes with
-# the `map` from its coefficients to those of the formula.
-linear_model <- function(table, y, kernel, trend, noise, derivative = NULL) {
+# the `map` from its coefficients to those of the formula. The trend is a function of the
+# `inputs`, where those are more than the kernel sees.
+linear_model <- function(table, y, kernel, trend, noise, derivative = NULL, inputs = table,
+                         arg = "trend") {
   x <- table$x
   kernel <- kernel_for_response(bind_kernel(kernel, table$coordinates), y)
   noise <- in_response_unit(noise, y, "noise", squared = TRUE)
   model <- list(
     kernel = kernel, x = x, derivative = derivative,
     noise = as_noise(noise %||% kernel_noise(kernel, x), nrow(x)), y = as_response(y, nrow(x)),
-    trend = as_trend(trend, table$coordinates, x, offset = TRUE), coordinates = table$coordinates
+    trend = as_trend(trend, inputs$coordinates, inputs$x, arg, offset = TRUE),
+    coordinates = table$coordinates
   )
   check_field_kernel(model$kernel, model$trend, ncol(x))
   check_smoothness(model$kernel, derivative)
-  model$trend <- estimable_trend(model$trend, x, derivative)
+  model$trend <- estimable_trend(model$trend, inputs$x, derivative)
   model$map <- model$trend$map
-  if (!is.null(model$y)) model$y <- model$y - known_mean(model, x, derivative)
-  values <- trend_values(model$trend, x, derivative)
+  if (!is.null(model$y)) model$y <- model$y - known_mean(model, inputs$x, derivative)
+  values <- trend_values(model$trend, inputs$x, derivative)
   # Centring bares the rounding of the points, which could pass for a column of its own.
   if (isTRUE(model$trend$noise > 1e-11)) {
-    check_independent(values, colnames(values), "at the observations", noise = model$trend$noise)
+    check_independent(values, colnames(values), "at the observations", arg, model$trend$noise)
   }
   c(model, list(values = values, distinct = distinct_rows(model)))
 }

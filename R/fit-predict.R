@@ -37,15 +37,16 @@ predict.kd_fit <- function(object, newdata, derivative = NULL, ...) {
   check_version(object, "object")
   check_no_dots(...)
   at <- if (missing(newdata) && !is.null(object[["x"]])) {
-    object$x
+    fit_inputs(object)$x
   } else {
-    as_points_in(newdata, object$coordinates, "newdata", "object")
+    read_sites(object, newdata, "newdata")
   }
-  derivative <- as_orders(derivative, list(x = at, coordinates = object$coordinates))
-  check_smoothness(object$kernel, derivative)
+  derivative <- as_orders(derivative, list(x = at, coordinates = fit_inputs(object)$coordinates))
+  check_smoothness(object$kernel, place_orders(object, derivative))
   predict_points(object, at, derivative)
 }
 
+# `at` holds encoded rows of the fit_inputs().
 predict_points <- function(fit, at, derivative = NULL) UseMethod("predict_points")
 
 #' @export
@@ -54,7 +55,7 @@ predict_points.kd_fit <- function(fit, at, derivative = NULL) {
   simple <- krige(
     system$factor, take_observations(fit, system$rows),
     take_rows(cbind(system$trend, fit$y), system$rows), cbind(system$whitened, fit$whitened),
-    at, derivative
+    place_points(fit, at), place_orders(fit, derivative)
   )
   trend <- trend_values(fit$trend, at, derivative)
   missed <- trend - simple$means[, seq_len(ncol(trend)), drop = FALSE]

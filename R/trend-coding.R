@@ -55,12 +55,16 @@ multiply_terms <- function(model, variables, every) {
     fields <- ifelse(every[used, k], "every", "columns")
     columns <- Reduce(multiply_columns, Map(`[[`, variables[used], fields))
     result$columns <- c(result$columns, columns)
+    result$terms <- c(result$terms, rep(attr(model, "term.labels")[k], length(columns)))
     kinds <- unlist(lapply(variables[used], `[[`, "kind"))
     if (length(kinds) > 0 && (length(used) > 1 || kinds != "logical")) {
       result$droppable <- c(result$droppable, names(columns))
     }
   }
   if (length(result$columns) > 0) names(result$columns) <- make.unique(names(result$columns))
+  if (length(result$terms) > 0) {
+    names(result$terms) <- utils::tail(names(result$columns), length(result$terms))
+  }
   result
 }
 

@@ -4,6 +4,7 @@
 # find their functions in `scope`.
 #
 # These fields are there only if the formula needs them:
+# * `terms`: the term of the formula that gave each column, by the column's name;
 # * `offset`: more columns, whose coefficients are known to be 1;
 # * `categories`: for each, its `label`, `expression` and the `levels` that were seen;
 # * `droppable`: the names of the columns that belong to categories, and may be aliased;

@@ -98,6 +98,7 @@ Other estimation:
 \code{\link{blue_continuous}()},
 \code{\link{blue}()},
 \code{\link{compare_estimators}()},
+\code{\link{fit_gp}()},
 \code{\link{fit_kernel}()},
 \code{\link{kd_fit}},
 \code{\link{plot.kd_fit}()},

@@ -168,6 +168,7 @@ Other estimation:
 \code{\link{bayes_quadrature}()},
 \code{\link{blue}()},
 \code{\link{compare_estimators}()},
+\code{\link{fit_gp}()},
 \code{\link{fit_kernel}()},
 \code{\link{kd_fit}},
 \code{\link{plot.kd_fit}()},

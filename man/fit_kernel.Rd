@@ -104,6 +104,7 @@ Other estimation:
 \code{\link{blue_continuous}()},
 \code{\link{blue}()},
 \code{\link{compare_estimators}()},
+\code{\link{fit_gp}()},
 \code{\link{kd_fit}},
 \code{\link{plot.kd_fit}()},
 \code{\link{predict.kd_fit}()}

@@ -1,0 +1,81 @@
+# The kernel that fit_gp() starts from, and which of its lengthscales are one parameter.
+
+# Returns the `kernel` on the `table` that it sees, and its `ties`; see search_space().
+gp_kernel <- function(kernel, table) {
+  coordinates <- table$coordinates
+  on_map <- sum(is_axis(coordinates)) > 1
+  kernel <- kernel %||% kernel_matern(5 / 2, form = if (on_map) "radial" else "product")
+  shape <- shape_kernel(forget_fit(bind_kernel(kernel, coordinates)), table)
+  labels <- shape$labels
+  ties <- if (anyDuplicated(labels)) stats::setNames(match(labels, unique(labels)), labels)
+  list(kernel = shape$kernel, ties = ties, labels = unique(labels))
+}
+
+is_axis <- function(coordinates) {
+  vapply(coordinates, function(column) isTRUE(column$axis <= 2), TRUE) |
+    startsWith(names(coordinates), "globe") & lengths(lapply(coordinates, `[[`, "axis")) > 0
+}
+
+# The `kernel` with as many lengthscales as make it free of units, and the `labels` of its
+# kernel_parameters(). Parameters with one label are tied.
+shape_kernel <- function(kernel, table, path = "") {
+  if (!has_variance(kernel) && path == "") {
+    kernel <- new_kernel("sum", terms = list(kernel), weights = 1)
+  }
+  if (inherits(kernel, "kd_tensor") || (!is_composite(kernel) && is.null(kernel$lengthscale))) {
+    widths <- rep(1, ncol(table$x))
+    return(list(kernel = kernel, labels = kernel_parameters(kernel, widths, path = path)$name))
+  }
+  if (is_composite(kernel)) {
+    paths <- paste0(path, "term ", seq_along(kernel$terms), " ")
+    parts <- Map(shape_kernel, kernel$terms, list(table), paths)
+    kernel$terms <- lapply(parts, `[[`, "kernel")
+    weights <- paste0(paths, "weight")[free_weights(kernel)]
+    return(list(kernel = kernel, labels = c(weights, unlist(lapply(parts, `[[`, "labels")))))
+  }
+  axes <- is_axis(table$coordinates)
+  single <- length(kernel$lengthscale) == 1
+  globe <- sum(axes) == 3
+  if (!is.null(kernel$form) && (globe || (single && sum(axes) == 2))) kernel$form <- "radial"
+  groups <- lengthscale_groups(table, single, is.null(kernel$form) || is_radial(kernel))
+  kernel$lengthscale <- starting_lengthscales(kernel$lengthscale, groups, table$x)
+  scales <- if (length(kernel$lengthscale) == 1) "lengthscale" else paste("lengthscale", groups)
+  list(kernel = kernel, labels = paste0(path, c(if (!is.null(kernel$variance)) "variance", scales)))
+}
+
+# For each encoded column, the name of the columns that share its lengthscale. The levels of a
+# category share one. Under a `radial` kernel with a `single` lengthscale, so do the axes of a map,
+# and other numbers of the same kind.
+lengthscale_groups <- function(table, single, radial) {
+  coordinates <- table$coordinates
+  groups <- names(coordinates)
+  axes <- is_axis(coordinates)
+  if (single && radial) {
+    kinds <- vapply(coordinates, function(column) toString(column_unit(column)), "")
+    kinds[is_categorical(coordinates)] <- paste("category", which(is_categorical(coordinates)))
+    kinds[axes] <- "map"
+    groups <- stats::ave(groups, kinds, FUN = toString)
+    warn_of_scales(column_spans(table$x), rep(groups, column_widths(coordinates)), any(axes))
+  }
+  if (sum(axes) == 3 || (any(axes) && single && radial)) groups[axes] <- "map"
+  rep(groups, column_widths(coordinates))
+}
+
+warn_of_scales <- function(spans, groups, on_map) {
+  uneven <- vapply(split(spans, groups), function(x) max(x) > 100 * min(x[x > 0], Inf), TRUE)
+  if (any(uneven) && !on_map) {
+    warn(c(
+      "One lengthscale of {.arg kernel} serves {.var {names(which(uneven))}}, whose ranges differ
+       over a hundredfold.",
+      i = "Give it a lengthscale for each, or {.code form = \"product\"}."
+    ), "scale")
+  }
+}
+
+# A lengthscale of 1 is the constructors' default, and says nothing about the data.
+starting_lengthscales <- function(given, groups, x) {
+  spans <- stats::ave(column_spans(x), groups, FUN = max)
+  scales <- if (identical(unname(given), 1)) replace(spans, spans == 0, 1) / 2 else given
+  scales <- stats::ave(rep_len(unname(scales), ncol(x)), groups)
+  if (all(groups == groups[1])) scales[1] else stats::setNames(scales, colnames(x))
+}
