@@ -141,3 +141,15 @@ cpp_mixture_potential <- function(nodes, marginals, at, gradient, settings) {
     .Call(`_kerdesign_cpp_mixture_potential`, nodes, marginals, at, gradient, settings)
 }
 
+cpp_deal_points <- function(spec, x, plan, settings) {
+    .Call(`_kerdesign_cpp_deal_points`, spec, x, plan, settings)
+}
+
+cpp_deal_bins <- function(energies, plan, settings) {
+    .Call(`_kerdesign_cpp_deal_bins`, energies, plan, settings)
+}
+
+cpp_bin_energies <- function(spec, x, weights, sizes, settings) {
+    .Call(`_kerdesign_cpp_bin_energies`, spec, x, weights, sizes, settings)
+}
+

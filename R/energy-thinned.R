@@ -49,10 +49,9 @@ thin_atoms <- function(kernel, atoms, at, tolerance, least = 0) {
   thinned
 }
 
-halve_atoms <- function(engine, atoms) {
+# The last halvings make most of the error, and can afford larger cells.
+halve_atoms <- function(engine, atoms, cell = if (nrow(atoms$x) > 2^17) 128 else 512) {
   settings <- engine_settings("Thinning the data", engine$serial)
-  # The last halvings make most of the error, and can afford larger cells.
-  cell <- if (nrow(atoms$x) > 2^17) 128 else 512
   lifted <- engine$lift(atoms$x)
   own <- if (engine$categories > 0) length(cpp_packing(atoms$x)$widths) else ncol(atoms$x)
   rates <- engine$spec$rates

@@ -167,6 +167,7 @@ Uncertainty Quantification} 8(3), 959-1011.
 \seealso{
 Other energies: 
 \code{\link{integral}()},
-\code{\link{min_energy}()}
+\code{\link{min_energy}()},
+\code{\link{mmd_test}()}
 }
 \concept{energies}

@@ -71,6 +71,7 @@ Uncertainty Quantification} 8(3), 959-1011.
 \seealso{
 Other energies: 
 \code{\link{energy}()},
-\code{\link{min_energy}()}
+\code{\link{min_energy}()},
+\code{\link{mmd_test}()}
 }
 \concept{energies}

@@ -88,6 +88,7 @@ location model: energy minimization and asymptotic considerations.
 \seealso{
 Other energies: 
 \code{\link{energy}()},
-\code{\link{integral}()}
+\code{\link{integral}()},
+\code{\link{mmd_test}()}
 }
 \concept{energies}

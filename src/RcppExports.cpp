@@ -478,6 +478,45 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_deal_points
+Rcpp::List cpp_deal_points(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::List& plan, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_deal_points(SEXP specSEXP, SEXP xSEXP, SEXP planSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_deal_points(spec, x, plan, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_deal_bins
+Rcpp::List cpp_deal_bins(const Rcpp::NumericMatrix& energies, const Rcpp::List& plan, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_deal_bins(SEXP energiesSEXP, SEXP planSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type energies(energiesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_deal_bins(energies, plan, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_bin_energies
+Rcpp::NumericMatrix cpp_bin_energies(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& weights, const std::vector<int>& sizes, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_bin_energies(SEXP specSEXP, SEXP xSEXP, SEXP weightsSEXP, SEXP sizesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type sizes(sizesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bin_energies(spec, x, weights, sizes, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_nearest_squares", (DL_FUNC) &_kerdesign_cpp_nearest_squares, 3},
@@ -515,6 +554,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_product_potential", (DL_FUNC) &_kerdesign_cpp_product_potential, 4},
     {"_kerdesign_cpp_line_energy", (DL_FUNC) &_kerdesign_cpp_line_energy, 3},
     {"_kerdesign_cpp_mixture_potential", (DL_FUNC) &_kerdesign_cpp_mixture_potential, 5},
+    {"_kerdesign_cpp_deal_points", (DL_FUNC) &_kerdesign_cpp_deal_points, 4},
+    {"_kerdesign_cpp_deal_bins", (DL_FUNC) &_kerdesign_cpp_deal_bins, 3},
+    {"_kerdesign_cpp_bin_energies", (DL_FUNC) &_kerdesign_cpp_bin_energies, 5},
     {NULL, NULL, 0}
 };
 
