@@ -37,6 +37,7 @@ default_kernel <- function(n, target) {
   if (is_discrete(target)) {
     return(kernel_distance(lengthscale = standard_scales(target)))
   }
+  warn_if_distorted(target)
   widths <- target_widths(target)
   kernel_matern(lengthscale = n^(-1 / length(widths)) * widths)
 }

@@ -34,6 +34,10 @@ convert_to <- function(object, wanted, arg, reference) {
     change$shift[positions[[j]]] <- own[["shift"]]
     moves <- c(moves, zone_move(have[[j]], wanted[[j]], positions[[j]]))
   }
+  if (length(projected) > 0) {
+    change$systems <- c(crs_name(have[[projected[1]]]), crs_name(wanted[[projected[1]]]))
+    change$reference <- reference
+  }
   if (length(moves) > 0) {
     change$move <- function(x) Reduce(function(x, move) move(x), moves, x)
   } else if (all(change$scale == 1 & change$shift == 0)) {
@@ -58,6 +62,12 @@ check_same_units <- function(own, coordinates, arg) {
 other_crs <- function(have, want) {
   !is.null(have$crs) && !is.null(want$crs) && have$crs != want$crs &&
     sf::st_crs(have$crs) != sf::st_crs(want$crs)
+}
+
+crs_name <- function(column) {
+  crs <- sf::st_crs(column$crs)
+  name <- if (crs$Name %in% c("unknown", "unnamed")) crs$proj4string else crs$Name
+  if (is.na(crs$epsg)) name else paste0(name, " (EPSG:", crs$epsg, ")")
 }
 
 projection_move <- function(have, want, columns, arg) {
@@ -92,7 +102,8 @@ zone_move <- function(have, want, column) {
 }
 
 # A `change` has a `scale` and a `shift` for each column, or a function that can `move` the
-# points, or both. The result has these `coordinates`.
+# points, or both. Between maps, it names the two `systems`, and the `reference` that has the
+# second. The result has these `coordinates`.
 convert_object <- function(object, change, coordinates, arg) UseMethod("convert_object")
 
 #' @export

@@ -39,6 +39,9 @@ as_measure <- function(x, arg, na = NULL) {
     measure <- new_measure(lapply(x$terms, surveyed, renew = TRUE), x$coordinates)
     return(with_origin(measure, origin_of(x)))
   }
+  if (!missing(x) && is_polygon(x)) {
+    return(polygon_measure(x, arg))
+  }
   check_that(
     x, function(x) is_points(x) || (is.atomic(x) && !is.null(x)),
     "a measure, a design or points", arg

@@ -10,6 +10,13 @@ convert_term <- function(term, change, arg) {
     x <- change_points(term$parts[[1]]$x, change)
     return(atoms_term(x, term$weight * term$parts[[1]]$weights))
   }
+  if (!is.null(change$systems)) {
+    abort(c(
+      "{.arg {arg}} is in the coordinate reference system {change$systems[1]}, but
+       {change$reference} is in {change$systems[2]}.",
+      i = "Bring it there with {.fn sf::st_transform}."
+    ), "unsupported")
+  }
   refuse <- function() {
     abort(c(
       "{.arg {arg}} has other units than the input that it must match, and a measure of

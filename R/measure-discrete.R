@@ -47,7 +47,8 @@
 #' **Spatial points** from sf or sp give their coordinates (`X` and `Y` for sf), and then
 #' their other columns. A second input is transformed to the coordinate reference system of
 #' the first. Longitude and latitude are taken as a flat map, with a warning: project them
-#' with `sf::st_transform()` for true distances. Lines and polygons are errors.
+#' with `sf::st_transform()` for true distances. Lines are errors, and a polygon is
+#' a region: see [measure_polygon].
 #'
 #' **MCMC draws** in any format of posterior or coda give their variables, with the chains
 #' merged. `.chain`, `.iteration` and `.draw` are left out. Weighted draws bring their weights.

@@ -32,6 +32,19 @@ part_rule.default <- function(part, order) NULL
 # `grain` is as for quadrature().
 part_line <- function(part) UseMethod("part_line")
 
+# The points of the support that are nearest to `x`, in units of `widths`. NULL if the part
+# has no rule for them.
+part_project <- function(part, x, widths) UseMethod("part_project")
+
+#' @export
+part_project.default <- function(part, x, widths) NULL
+
+# How wide the part counts in each coordinate, or NULL if its bounds say so.
+part_widths <- function(part) UseMethod("part_widths")
+
+#' @export
+part_widths.default <- function(part) NULL
+
 part_format <- function(part) UseMethod("part_format")
 
 # The density at `x` of a term that has one.
@@ -54,16 +67,18 @@ term_density <- function(term, x) {
   values
 }
 
-part_density <- function(part, x) {
-  if (inherits(part, "kd_ball")) {
-    d <- ncol(x)
-    shape <- part$shape %||% 1
-    rest <- pmax(1 - rowSums(x^2) / part$radius^2, 0)
-    return(
-      exp(lgamma(d / 2 + shape) - lgamma(shape) - d * log(sqrt(pi) * part$radius)) *
-        rest^(shape - 1)
-    )
-  }
+part_density <- function(part, x) UseMethod("part_density")
+
+#' @export
+part_density.kd_ball <- function(part, x) {
+  d <- ncol(x)
+  shape <- part$shape %||% 1
+  rest <- pmax(1 - rowSums(x^2) / part$radius^2, 0)
+  exp(lgamma(d / 2 + shape) - lgamma(shape) - d * log(sqrt(pi) * part$radius)) * rest^(shape - 1)
+}
+
+#' @export
+part_density.default <- function(part, x) {
   line <- part_line(part)
   if (!inherits(part, "kd_quantile")) {
     return(line$density(c(x)))

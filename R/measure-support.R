@@ -70,9 +70,10 @@ has_region <- function(target, tight = FALSE) {
     filled <- tight && length(density$survey$support) == 1 && !isTRUE(density$survey$ragged)
     is_region(density) || (has_gaps(density) && !filled)
   }
+  shaped <- c("kd_ball", "kd_sphere", "kd_atoms", "kd_polygon", "kd_simplex")
   partial <- function(term) {
     any(vapply(term$densities, cuts, TRUE)) ||
-      any(vapply(term$parts, inherits, TRUE, c("kd_ball", "kd_sphere", "kd_atoms")))
+      any(vapply(term$parts, inherits, TRUE, shaped))
   }
   !is_discrete(target) &&
     (length(target$terms) > 1 || partial(target$terms[[1]]))
@@ -98,6 +99,9 @@ target_widths <- function(target) {
   if (any(open)) {
     example <- measure_example(target, 1024)[, open, drop = FALSE]
     widths[open] <- 2 * apply(example, 2, stats::IQR)
+  }
+  for (part in if (length(target$terms) == 1) target$terms[[1]]$parts) {
+    widths[part$columns] <- part_widths(part) %||% widths[part$columns]
   }
   if (length(target$terms) == 1 && is_focused(target$terms[[1]])) {
     bulk <- likely_points(target$terms[[1]], 1024, seed = 1)

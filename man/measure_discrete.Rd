@@ -71,7 +71,8 @@ Both have the class \code{kerdesign_message_identifier}.
 \strong{Spatial points} from sf or sp give their coordinates (\code{X} and \code{Y} for sf), and then
 their other columns. A second input is transformed to the coordinate reference system of
 the first. Longitude and latitude are taken as a flat map, with a warning: project them
-with \code{sf::st_transform()} for true distances. Lines and polygons are errors.
+with \code{sf::st_transform()} for true distances. Lines are errors, and a polygon is
+a region: see \link{measure_polygon}.
 
 \strong{MCMC draws} in any format of posterior or coda give their variables, with the chains
 merged. \code{.chain}, \code{.iteration} and \code{.draw} are left out. Weighted draws bring their weights.
@@ -95,6 +96,7 @@ Other measures:
 \code{\link{kd_measure}},
 \code{\link{measure_algebra}},
 \code{\link{measure_ball}()},
+\code{\link{measure_polygon}},
 \code{\link{measure_product}()},
 \code{\link{measure_uniform}()},
 \code{\link{plot.kd_measure}()}

@@ -99,9 +99,9 @@ test_that("points in another reference system are transformed", {
   expect_equal(blup(fit, sf::st_geometry(points)[[3]])$estimate, expected$fit[3])
   expect_caution(design_herding(3, degrees), "longitude.*st_transform", "input")
   expect_refusal(suppressWarnings(energy(sf::st_geometry(degrees), kernel)), "km.*cannot be")
-  expect_refusal(design_herding(3, sf::st_buffer(points, 9)), "POLYGON", "unsupported")
+  expect_refusal(measure_discrete(sf::st_buffer(points, 9)), "POLYGON", "unsupported")
   expect_refusal(
-    design_herding(3, sf::as_Spatial(sf::st_buffer(points, 9))), "SpatialPolygons", "unsupported"
+    measure_discrete(sf::as_Spatial(sf::st_buffer(points, 9))), "SpatialPolygons", "unsupported"
   )
   gap <- sf::st_sfc(sf::st_point(1:2 / 2), sf::st_point())
   expect_refusal(energy(gap, kernel), "missing.*row 2")
