@@ -45,6 +45,10 @@ cpp_exchange <- function(spec, pool, weights, potential, passes, settings) {
     .Call(`_kerdesign_cpp_exchange`, spec, pool, weights, potential, passes, settings)
 }
 
+cpp_anneal_levels <- function(levels, tables, maximin, own_weights, tries, seed, settings) {
+    .Call(`_kerdesign_cpp_anneal_levels`, levels, tables, maximin, own_weights, tries, seed, settings)
+}
+
 cpp_packed_matrix <- function(packing, dim, dimnames) {
     .Call(`_kerdesign_cpp_packed_matrix`, packing, dim, dimnames)
 }

@@ -220,6 +220,7 @@ Uncertainty Quantification} 8(3), 959-1011.
 Other designs: 
 \code{\link{autoplot.kd_design}()},
 \code{\link{design_energy}()},
+\code{\link{design_lhs}()},
 \code{\link{design_mmd}()},
 \code{\link{design_polish}()},
 \code{\link{design_sobol}()},

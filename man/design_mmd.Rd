@@ -150,6 +150,7 @@ Other designs:
 \code{\link{autoplot.kd_design}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
+\code{\link{design_lhs}()},
 \code{\link{design_polish}()},
 \code{\link{design_sobol}()},
 \code{\link{kd_design}},

@@ -55,6 +55,7 @@ Other designs:
 \code{\link{autoplot.kd_design}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
+\code{\link{design_lhs}()},
 \code{\link{design_mmd}()},
 \code{\link{design_polish}()},
 \code{\link{kd_design}},

@@ -47,6 +47,7 @@ plot(design, "potential")
 Other designs: 
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
+\code{\link{design_lhs}()},
 \code{\link{design_mmd}()},
 \code{\link{design_polish}()},
 \code{\link{design_sobol}()},

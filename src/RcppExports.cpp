@@ -156,6 +156,22 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_anneal_levels
+Rcpp::IntegerMatrix cpp_anneal_levels(const Rcpp::IntegerMatrix& levels, const Rcpp::List& tables, bool maximin, const std::vector<double>& own_weights, double tries, int seed, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_anneal_levels(SEXP levelsSEXP, SEXP tablesSEXP, SEXP maximinSEXP, SEXP own_weightsSEXP, SEXP triesSEXP, SEXP seedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tables(tablesSEXP);
+    Rcpp::traits::input_parameter< bool >::type maximin(maximinSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type own_weights(own_weightsSEXP);
+    Rcpp::traits::input_parameter< double >::type tries(triesSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_anneal_levels(levels, tables, maximin, own_weights, tries, seed, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_packed_matrix
 SEXP cpp_packed_matrix(SEXP packing, SEXP dim, SEXP dimnames);
 RcppExport SEXP _kerdesign_cpp_packed_matrix(SEXP packingSEXP, SEXP dimSEXP, SEXP dimnamesSEXP) {
@@ -530,6 +546,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_herd", (DL_FUNC) &_kerdesign_cpp_herd, 7},
     {"_kerdesign_cpp_choose_sequentially", (DL_FUNC) &_kerdesign_cpp_choose_sequentially, 8},
     {"_kerdesign_cpp_exchange", (DL_FUNC) &_kerdesign_cpp_exchange, 6},
+    {"_kerdesign_cpp_anneal_levels", (DL_FUNC) &_kerdesign_cpp_anneal_levels, 7},
     {"_kerdesign_cpp_packed_matrix", (DL_FUNC) &_kerdesign_cpp_packed_matrix, 3},
     {"_kerdesign_cpp_packing", (DL_FUNC) &_kerdesign_cpp_packing, 1},
     {"_kerdesign_cpp_spatial_order", (DL_FUNC) &_kerdesign_cpp_spatial_order, 5},

@@ -1,0 +1,141 @@
+#' Latin hypercube designs
+#'
+#' A Latin hypercube cuts the range of each input into `n` strata of equal probability, and puts
+#' one run at the midpoint of each. No input has a gap, however few of them turn out to matter.
+#' `design_lhs()` pairs the values up so that the runs also fill the space together.
+#'
+#' An input with few values, such as a count or a category, is balanced: the number of runs at
+#' each value is `n` times its probability, rounded up or down.
+#'
+#' @section Criteria:
+#' * `"mmd"` makes the design resemble the target, which suits averages and emulators. It lowers
+#'   the [mmd()] under `kernel`. With [kernel_discrepancy()] this gives a uniform design, of least
+#'   centered or other [discrepancy()].
+#' * `"maximin"` keeps the two closest runs far apart: it raises the [packing_radius()].
+#' * `"maxpro"` keeps runs apart in every subset of the inputs, which suits a study in which
+#'   only some will matter. It lowers the sum over pairs of runs of
+#'   \eqn{\prod_j (u_{ij} - u_{kj})^{-2}} (Joseph, Gul and Ba, 2015).
+#'
+#' The last two, and the discrepancies, measure each input by the probability \eqn{u} below its
+#' value, so units, skewness and a log scale do not affect them. For `"maximin"` a category
+#' counts as much as one number. For `"maxpro"` an input with \eqn{m < n} values has
+#' \eqn{1/m} added to its gaps, and the gap between two categories is 1.
+#'
+#' @section The search:
+#' The start has the ranks of scrambled Sobol' points. Simulated annealing then lets pairs of runs
+#' swap their values of one input. Trying a swap costs \eqn{O(n)}, whatever the number of inputs.
+#' The result is good, but seldom the best possible; use [set.seed()] to repeat it.
+#'
+#' The search holds every pair of runs in memory. Beyond a few thousand runs, where it gains
+#' little, it is left out with a message, unless you raise `effort`.
+#'
+#' @param n A whole number: how many runs.
+#' @param target A measure (`kd_measure`) whose inputs are independent: a box from
+#'   [measure_uniform()], or any [measure_product()] of distributions, numbers and categories.
+#'   For a region, correlated inputs or a data set, use [design_mmd()] or [design_herding()].
+#' @param criterion A string: `"mmd"`, `"maximin"` or `"maxpro"`.
+#' @param kernel A kernel (`kd_kernel`), or `NULL` for a Matérn 3/2 kernel whose lengthscales
+#'   suit `n` and the width of each input. The other two criteria use it only to report `$mmd`.
+#' @param effort A number that scales the length of the search. With 0 there is none.
+#' @return A design (`kd_design`), with its `$criterion` and its `$mmd`. If a discrepancy was
+#'   lowered on other inputs than the unit cube, `$mmd` is under the default kernel.
+#' @references Joseph, V. R., Gul, E. and Ba, S. (2015). Maximum projection designs for computer
+#'   experiments. *Biometrika* 102(2), 371-380.
+#' @family designs
+#' @export
+#' @examples
+#' set.seed(1)
+#' square <- measure_uniform(c(0, 0), c(1, 1))
+#' plot(design_lhs(20, square, "maximin"))
+#' discrepancy(design_lhs(20, square, kernel = kernel_discrepancy("centered")))
+#'
+#' inputs <- measure_product(
+#'   speed = measure_uniform(10, 50), load = measure_normal(200, 15),
+#'   blades = 2:5, alloy = c("steel", "titanium", "bronze")
+#' )
+#' runs <- as.data.frame(design_lhs(24, inputs))
+#' table(runs$blades, runs$alloy)
+design_lhs <- function(n, target, criterion = "mmd", kernel = NULL, effort = 1) {
+  n <- check_count(n, "n")
+  criterion <- check_choice(criterion, c("mmd", "maximin", "maxpro"), "criterion")
+  effort <- check_number(effort, "effort", from = 0, to = 1e6)
+  problem <- design_problem(n, target, kernel)
+  marginals <- target_marginals(problem$target)
+  check_memory(
+    20 * n * term_dimension(problem$target$terms[[1]]),
+    paste("A design of", format_count(n), "points"), "Use fewer points."
+  )
+  uniformity <- if (inherits(kernel, "kd_discrepancy")) problem$kernel
+  if (is.null(kernel) || (!is.null(uniformity) && !is_unit_cube(problem$target))) {
+    problem$kernel <- hypercube_kernel(n, problem)
+  }
+  if (criterion == "mmd") check_finite_kernel(problem)
+  strata <- lapply(marginals, marginal_strata, n)
+  ranks <- apply(sobol_points(max(n, 2), length(strata))[seq_len(n), , drop = FALSE], 2, rank,
+                 ties.method = "random")
+  levels <- matrix(unlist(Map(function(own, j) own$levels[matrix(ranks, n)[, j]],
+                              strata, seq_along(strata))), n)
+  if (n > 1 && length(strata) > 1 && effort > 0) {
+    levels <- arrange_levels(levels, strata, marginals, criterion, problem, uniformity, effort)
+  }
+  x <- strata_points(strata, levels, problem$target$coordinates)
+  integrals <- target_integrals(problem$kernel, problem$target, x)
+  weighed_design(x, problem, integrals, FALSE, "lhs", criterion = criterion)
+}
+
+is_unit_cube <- function(target) {
+  marginals <- if (length(target$terms) == 1) plain_marginals(target$terms[[1]])
+  !is.null(marginals) && all(t(marginals) == c(0, 0, 1))
+}
+
+# The default of other designs, but a product over the inputs even if all are discrete.
+hypercube_kernel <- function(n, problem) {
+  target <- problem$target
+  kernel <- if (is_discrete(target)) {
+    kernel_matern(lengthscale = n^(-1 / length(target$coordinates)) * target_widths(target))
+  } else {
+    default_kernel(n, target)
+  }
+  bind_kernel(kernel, target$coordinates)
+}
+
+strata_points <- function(strata, levels, coordinates) {
+  columns <- lapply(seq_along(strata), function(j) take_rows(strata[[j]]$x, levels[, j]))
+  new_table(do.call(cbind, columns), coordinates)$x
+}
+
+arrange_levels <- function(levels, strata, marginals, criterion, problem, uniformity, effort) {
+  n <- nrow(levels)
+  categorical <- is_categorical(problem$target$coordinates)
+  # On the scale of probability, inputs with the same repeats share a table.
+  patterns <- Map(function(own, flag) list(own$levels, flag), strata, unname(categorical))
+  by_rank <- criterion != "mmd" || !is.null(uniformity)
+  shared <- if (by_rank) first_identical(patterns) else seq_along(strata)
+  sizes <- vapply(strata[unique(shared)], function(own) nrow(own$x), 1)
+  if (!affords_annealing(n, sum((sizes / n)^2), effort)) {
+    inform(c(
+      "With {format_count(n)} runs, the Latin hypercube follows Sobol' points, and is not
+       searched for a better {.val {criterion}}.",
+      i = "Raise {.arg effort} to search, or set it to 0 to hide this message."
+    ), "unsupported")
+    return(levels)
+  }
+  rank_tables <- function(make, ...) {
+    tables <- lapply(patterns[unique(shared)], function(own) make(own[[1]], own[[2]], ...))
+    tables[match(shared, unique(shared))]
+  }
+  if (criterion == "maximin") {
+    d <- length(strata)
+    return(anneal_maximin(levels, rank_tables(distance_table, n^(-2 / d) * d / 6), effort))
+  }
+  if (criterion == "maxpro") {
+    return(anneal_product(levels, rank_tables(projection_table), effort))
+  }
+  tables <- if (by_rank) {
+    rank_tables(discrepancy_table, uniformity)
+  } else {
+    kernel_tables(problem, strata, marginals)
+  }
+  # Half of n^2 times the squared MMD counts each pair once.
+  anneal_product(levels, tables, effort, own_weights = c(1 / 2, -n))
+}
