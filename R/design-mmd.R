@@ -78,7 +78,8 @@ design_mmd <- function(n, target, kernel = NULL, weights = "equal", start = NULL
     paste("A design of", format_count(n), "points"), "Use fewer points, or equal weights."
   )
   design <- if (is.null(candidates) && !any(is_categorical(problem$target$coordinates))) {
-    free_design(n, problem, optimal, restarts, method, control)
+    work <- working_problem(problem)
+    restore_design(free_design(n, work, optimal, restarts, method, control), problem)
   } else {
     subset_design(n, problem, optimal, restarts, control)
   }
@@ -95,7 +96,10 @@ design_support <- function(n, target, ..., kernel = NULL, tolerance = 3e-4, na =
   }
   target <- as_measure(target, "target", check_na(na))
   if (is.null(kernel) && !is_discrete(target)) {
-    kernel <- kernel_distance(lengthscale = unname(target_widths(target)))
+    warn_if_distorted(target)
+    kernel <- working_kernel(target, function(target) {
+      kernel_distance(lengthscale = unname(target_widths(target)))
+    })
   }
   design_mmd(n, target, kernel = kernel, tolerance = tolerance, na = na, ...)
 }

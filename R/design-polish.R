@@ -34,7 +34,8 @@ design_polish <- function(design, goal = "balanced", lower = 0, upper = 1, scale
   rounds <- check_count(rounds, "rounds", to = 1e6)
   given <- c(!missing(lower), !missing(upper))
   layout <- points_in_box(design, lower, upper, given, "design")
-  coordinates <- as_measure(design, "design")$coordinates
+  measure <- as_measure(design, "design")
+  coordinates <- measure$coordinates
   if (any(is_categorical(coordinates))) {
     abort("{.arg design} has categories, whose points cannot move.", "unsupported")
   }
@@ -60,10 +61,15 @@ design_polish <- function(design, goal = "balanced", lower = 0, upper = 1, scale
   } else {
     cover_sites(box$sites, domain, goal == "balanced" && n > 1, rounds)
   }
-  x <- if (identical(sites, box$sites)) layout$x else move_within(layout, NULL, restore(sites))
+  logged <- design_logs(design)
+  x <- if (identical(sites, box$sites)) {
+    bind_atoms(measure$terms)$x
+  } else {
+    move_within(layout$stated, NULL, take_exps(restore(sites), logged))
+  }
 
   own <- inherits(design, "kd_design") && !any(given)
-  target <- if (own) design$target else measure_uniform(layout$lower, layout$upper)
+  target <- if (own) design$target else log_box(do.call(measure_uniform, layout$stated), logged)
   if (!own) target$coordinates[] <- Map(keep_units, target$coordinates, coordinates)
   kernel <- if (inherits(design, "kd_design") && !is.null(design$mmd)) design$kernel
   problem <- design_problem(n, target, kernel)

@@ -34,12 +34,14 @@ problem_traits <- function(problem) {
 }
 
 default_kernel <- function(n, target) {
-  if (is_discrete(target)) {
-    return(kernel_distance(lengthscale = standard_scales(target)))
-  }
   warn_if_distorted(target)
-  widths <- target_widths(target)
-  kernel_matern(lengthscale = n^(-1 / length(widths)) * widths)
+  working_kernel(target, function(target) {
+    if (is_discrete(target)) {
+      return(kernel_distance(lengthscale = standard_scales(target)))
+    }
+    widths <- target_widths(target)
+    kernel_matern(lengthscale = n^(-1 / length(widths)) * widths)
+  })
 }
 
 # About `density` of them for each design point.

@@ -111,7 +111,7 @@ line_energy <- function(kernel, a, b) {
   # The potential of `b` is rough at its breaks, which a multiple of it has already.
   breaks <- if (!identical(a[-1], b[-1])) known_breaks(surveyed(b), part)
   ends <- c(
-    if (inherits(part, "kd_quantile")) term_bounds(b) else line$breaks,
+    if (inherits(part, "kd_quantile")) term_bounds(b) else line$position(line$breaks),
     if (length(breaks) > 0) line$position(breaks)
   )
   kinks <- unique(c(kernel_kinks(kernel, ends[is.finite(ends)])))

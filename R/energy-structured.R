@@ -59,3 +59,22 @@ term_energy.kd_polynomial <- function(kernel, a, b) {
   }
   term_energy.kd_features(kernel, a, b)
 }
+
+# On the logarithms, a log-uniform input is uniform, and has its closed forms.
+#' @export
+term_potential.kd_logged <- function(kernel, term, at, derivative = NULL) {
+  columns <- which(kernel$logged)
+  if (!is.null(derivative) || !has_logs(term, columns)) {
+    return(NextMethod())
+  }
+  term_potential(unlogged(kernel), log_term(term, columns), take_logs(at, columns))
+}
+
+#' @export
+term_energy.kd_logged <- function(kernel, a, b) {
+  columns <- which(kernel$logged)
+  if (!has_logs(a, columns) || !has_logs(b, columns)) {
+    return(NextMethod())
+  }
+  term_energy(unlogged(kernel), log_term(a, columns), log_term(b, columns))
+}

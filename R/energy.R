@@ -117,6 +117,7 @@ mmd <- function(x, y, kernel = kernel_distance(), squared = FALSE, rescale = FAL
   na <- check_na(na)
   measures <- align(list(y = as_measure(y, "y", na), x = as_measure(x, "x", na)))
   advise <- missing(rescale) && is_entry(sys.nframe())
+  if (missing(kernel)) kernel <- logged_kernel(kernel, measures$y$coordinates)
   kernel <- scaled_kernel(kernel, measures, rescale, advise)
   if (kernel_traits(kernel, term_dimension(measures$x$terms[[1]]))$conditional) {
     check_equal_mass(measures$x, measures$y)

@@ -46,7 +46,7 @@ covering_bound <- function(x, kernel, lower = 0, upper = 1, norm = "maximum", mm
   layout <- if (missing(x) && !is.null(mmd)) {
     check_bounds(lower, upper)
   } else {
-    points_in_box(x, lower, upper, c(!missing(lower), !missing(upper)))
+    points_in_box(x, lower, upper, c(!missing(lower), !missing(upper)), working = FALSE)
   }
   weights <- layout$weights %||% 1
   if (any(weights < 0) || abs(sum(weights) - 1) > 1e-9) {

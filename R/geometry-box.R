@@ -11,8 +11,9 @@ check_bounded <- function(target, arg) {
 }
 
 # The points `x` with their `weights`, and the bounds `lower` and `upper`. A
-# design brings the bounds that are not `given`, and then perhaps a `region`.
-points_in_box <- function(x, lower, upper, given, arg = "x") {
+# design brings the bounds that are not `given`, and then perhaps a `region`. With
+# `working`, all are on its working scale, and `stated` holds the bounds in its own units.
+points_in_box <- function(x, lower, upper, given, arg = "x", working = TRUE) {
   measure <- as_discrete(x, arg)
   layout <- bind_atoms(measure$terms)
   if (inherits(x, "kd_design") && !all(given)) {
@@ -24,8 +25,16 @@ points_in_box <- function(x, lower, upper, given, arg = "x") {
   box <- if (inherits(x, "kd_design") && !any(given)) own else check_bounds(lower, upper)
   box <- bounds_in(box, measure$coordinates, arg)
   check_within(layout$x, box$lower, box$upper, arg)
-  c(layout, box)
+  logged <- if (working) design_logs(x)
+  layout$x <- take_logs(layout$x, logged)
+  if (length(logged) > 0 && !is.null(layout$region)) layout$region <- working_measure(layout$region)
+  if (any(box$lower[logged] <= 0)) {
+    abort("{.arg {arg}} is on a log scale, which cannot reach 0, so {.arg lower} must be positive.")
+  }
+  c(layout, lapply(box, function(ends) replace(ends, logged, log(ends[logged]))), list(stated = box))
 }
+
+design_logs <- function(x) if (inherits(x, "kd_design")) log_columns(x$coordinates)
 
 # The points measured from the lower corner and, with `scale`, in units of the
 # box's widths. `widths` are those of the box that they then lie in.

@@ -23,7 +23,8 @@
 #' @param projection `NULL`, or a whole number `k`, for the worst of all
 #'   projections on `k` coordinates.
 #' @param scale A logical: whether to measure each coordinate in units of the
-#'   box's width. By default, distances are in the coordinates as given.
+#'   box's width. By default, distances are in the coordinates as given or, where a
+#'   design is on a log scale, in their natural logarithms.
 #' @param effort A positive number that scales the search above three
 #'   dimensions. At 1 it takes about a second.
 #' @param norm A string: `"euclidean"` or `"maximum"`.
@@ -103,7 +104,7 @@ packing_radius <- function(x, projection = NULL, scale = FALSE, norm = "euclidea
   points <- if (check_flag(scale, "scale")) {
     box_sites(points_in_box(x, 0, 1, c(FALSE, FALSE)), TRUE)$sites
   } else {
-    as_table(x, "x")$x
+    take_logs(as_table(x, "x")$x, design_logs(x))
   }
   min(vapply(projections(projection, ncol(points)), function(columns) {
     least_distance(points[, columns, drop = FALSE], cubes = cubes) / 2

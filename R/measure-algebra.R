@@ -55,7 +55,7 @@ scale_measure <- function(measure, factor) {
 # For measures with the same coordinates.
 add_measures <- function(measures, weights) {
   terms <- lapply(Map(scale_measure, measures, weights), `[[`, "terms")
-  new_measure(do.call(c, unname(terms)), measures[[1]]$coordinates)
+  settle_scales(new_measure(do.call(c, unname(terms)), measures[[1]]$coordinates))
 }
 
 # A weighted sum with few terms: none of weight 0, points merged, and other

@@ -37,7 +37,7 @@ as_measure <- function(x, arg, na = NULL) {
   if (!missing(x) && inherits(x, "kd_measure")) {
     check_version(x, arg)
     measure <- new_measure(lapply(x$terms, surveyed, renew = TRUE), x$coordinates)
-    return(with_origin(measure, origin_of(x)))
+    return(with_origin(settle_scales(measure), origin_of(x)))
   }
   if (!missing(x) && is_polygon(x)) {
     return(polygon_measure(x, arg))
@@ -120,7 +120,7 @@ term_marginals <- function(term) {
 density_values <- function(densities, x) {
   values <- rep(1, nrow(x))
   for (density in densities) {
-    at <- x[, density$columns, drop = FALSE]
+    at <- take_exps(x[, density$columns, drop = FALSE], density[["logged"]])
     colnames(at) <- density$labels
     factor <- call_user(beside_poles(density$f), density$arg, nrow(x), at)
     if (is_region(density) && !all(factor %in% 0:1)) {

@@ -43,7 +43,7 @@ convert_part <- function(part, scale, shift) {
     if (!is.null(part$derivative)) {
       part$weights <- part$weights * exp(drop(part$derivative %*% log(scale)))
     }
-  } else if (inherits(part, "kd_uniform")) {
+  } else if (inherits(part, "kd_uniform") || (inherits(part, "kd_loguniform") && shift == 0)) {
     part[c("lower", "upper")] <- as.list(scale * c(part$lower, part$upper) + shift)
   } else if (inherits(part, "kd_normal")) {
     part[c("mean", "sd")] <- list(scale * part$mean + shift, scale * part$sd)

@@ -17,14 +17,16 @@ plot.kd_measure <- function(x, ...) {
   discrete <- vapply(x$terms, is_atoms, TRUE)
   atoms <- if (any(discrete)) bind_atoms(x$terms[discrete])
   labels <- encoded_names(x$coordinates)
+  logged <- seq_along(labels) %in% log_columns(settle_scales(x)$coordinates)
   if (length(labels) == 1) {
-    plot_line_measure(x$terms[!discrete], atoms, labels, ...)
+    plot_line_measure(x$terms[!discrete], atoms, labels, ..., .logged = logged)
     return(invisible(x))
   }
   nodes <- lapply(x$terms[!discrete], term_nodes, 512, seed = 1)
   sample <- do.call(rbind, lapply(nodes, `[[`, "x"))
   draw(graphics::plot, rbind(atoms$x, sample)[, 1:2, drop = FALSE], ..., .defaults = list(
-    type = "n", xlab = labels[1], ylab = labels[2]
+    type = "n", xlab = labels[1], ylab = labels[2],
+    log = paste(c("x", "y")[logged[1:2]], collapse = "")
   ))
   for (part in nodes) {
     graphics::points(
@@ -43,7 +45,8 @@ plot.kd_measure <- function(x, ...) {
 
 atom_symbols <- function(atoms) ifelse(rowSums(atoms$derivative %||% (0 * atoms$x)) > 0, 2, 19)
 
-plot_line_measure <- function(terms, atoms, label, ...) {
+plot_line_measure <- function(terms, atoms, label, ..., .logged = FALSE) {
+  if (.logged) terms <- lapply(terms, log_term, 1)
   bounds <- unlist(lapply(terms, function(term) {
     ends <- term_bounds(term)
     ifelse(is.finite(ends), ends, range(term_nodes(term, 512, seed = 1)$x))
@@ -51,10 +54,16 @@ plot_line_measure <- function(terms, atoms, label, ...) {
   # The middles of cells avoid the poles that a density may have at its ends.
   x <- if (length(terms) > 0) min(bounds) + diff(range(bounds)) * stats::ppoints(400, 0.5)
   density <- if (!is.null(x)) terms_density(terms, cbind(x))
+  if (.logged && !is.null(x)) {
+    x <- exp(x)
+    density <- log(10) * density
+  }
+  heights <- c(if (!is.null(x)) "density", if (!is.null(atoms)) "weight")
+  if (.logged) heights <- sub("density", "mass in a factor of 10", heights)
   draw(graphics::plot, range(x, atoms$x), range(0, density, 1.1 * atoms$weights), ...,
     .defaults = list(
-    type = "n", xlab = label,
-    ylab = paste(c(if (!is.null(x)) "density", if (!is.null(atoms)) "weight"), collapse = " or ")
+    type = "n", xlab = label, ylab = paste(heights, collapse = " or "),
+    log = if (.logged) "x" else ""
   ))
   if (!is.null(x)) {
     outline <- c(x[1], x, x[400])

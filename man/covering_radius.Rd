@@ -27,7 +27,8 @@ recycled.}
 projections on \code{k} coordinates.}
 
 \item{scale}{A logical: whether to measure each coordinate in units of the
-box's width. By default, distances are in the coordinates as given.}
+box's width. By default, distances are in the coordinates as given or, where a
+design is on a log scale, in their natural logarithms.}
 
 \item{effort}{A positive number that scales the search above three
 dimensions. At 1 it takes about a second.}

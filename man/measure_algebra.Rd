@@ -32,6 +32,7 @@ Other measures:
 \code{\link{kd_measure}},
 \code{\link{measure_ball}()},
 \code{\link{measure_discrete}()},
+\code{\link{measure_loguniform}()},
 \code{\link{measure_polygon}},
 \code{\link{measure_product}()},
 \code{\link{measure_uniform}()},

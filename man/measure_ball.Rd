@@ -37,6 +37,7 @@ Other measures:
 \code{\link{kd_measure}},
 \code{\link{measure_algebra}},
 \code{\link{measure_discrete}()},
+\code{\link{measure_loguniform}()},
 \code{\link{measure_polygon}},
 \code{\link{measure_product}()},
 \code{\link{measure_uniform}()},

@@ -96,6 +96,7 @@ Other measures:
 \code{\link{kd_measure}},
 \code{\link{measure_algebra}},
 \code{\link{measure_ball}()},
+\code{\link{measure_loguniform}()},
 \code{\link{measure_polygon}},
 \code{\link{measure_product}()},
 \code{\link{measure_uniform}()},

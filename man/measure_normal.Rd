@@ -72,6 +72,7 @@ Other measures:
 \code{\link{measure_algebra}},
 \code{\link{measure_ball}()},
 \code{\link{measure_discrete}()},
+\code{\link{measure_loguniform}()},
 \code{\link{measure_polygon}},
 \code{\link{measure_uniform}()},
 \code{\link{plot.kd_measure}()}

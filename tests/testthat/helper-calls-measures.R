@@ -1,0 +1,5 @@
+calls_measures <- function() {
+  list(
+    measure_loguniform = valid_call(measure_loguniform, lower = 0.1, upper = 10)
+  )
+}
