@@ -183,11 +183,13 @@ design_rows <- function(x, kept) {
   }
   shares <- weights(x)[kept]
   if (sum(shares) != 0) shares <- shares * sum(weights(x)) / sum(shares)
-  new_design(
+  design <- new_design(
     points, shares, x, x$method, x$index[kept],
     if (!is.null(x$mmd)) design_squared_mmd(x$kernel, points, shares, integrals),
     integrals, nested = x$nested
   )
+  design$previous <- x[["previous"]]
+  design
 }
 
 #' @rdname kd_design
@@ -215,6 +217,7 @@ design_header <- function(design) {
     if (!is.null(design$kernel)) shorten(paste("Kernel:", format(design$kernel)), 3),
     if (!is.null(design$mmd)) paste("MMD:", describe_mmd(design_accuracy(design))),
     describe_random(design),
+    describe_augment(design),
     if (!is.null(design[["energy"]])) paste("Energy:", format_numbers(design$energy, 7)),
     if (isFALSE(design$converged)) "Not converged."
   )

@@ -3,7 +3,8 @@
 #' Reports the criteria of [compare_designs()], the range of the weights, and
 #' the mean and standard deviation of each column beside those of the target.
 #' A category has a row for each level, whose mean is its share. A number with missing
-#' values has a row for its observed values, and one for the share that is missing.
+#' values has a row for its observed values, and one for the share that is missing. The
+#' points of [design_augment()] are not meant to stand alone, so they get no criteria.
 #'
 #' Of more than 12 rows, `print()` shows the 8 whose means are the most standard
 #' deviations from the target's. `$moments` holds them all.
@@ -22,7 +23,9 @@
 #' summary(design_herding(30, faithful))
 summary.kd_design <- function(object, ...) {
   check_version(object, "object")
-  criteria <- design_judge(object, 0.25, object$integrals$energy)(object, "object")
+  criteria <- if (is.null(object[["previous"]])) {
+    design_judge(object, 0.25, object$integrals$energy)(object, "object")
+  }
   table <- data.frame(
     measure_moments(object),
     target = measure_moments(object$target), row.names = colnames(as.matrix(object))

@@ -83,6 +83,7 @@ Uncertainty Quantification} 8(3), 959-1011.
 \seealso{
 Other designs: 
 \code{\link{autoplot.kd_design}()},
+\code{\link{design_augment}()},
 \code{\link{design_herding}()},
 \code{\link{design_lhs}()},
 \code{\link{design_mmd}()},

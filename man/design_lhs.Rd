@@ -81,6 +81,7 @@ experiments. \emph{Biometrika} 102(2), 371-380.
 \seealso{
 Other designs: 
 \code{\link{autoplot.kd_design}()},
+\code{\link{design_augment}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
 \code{\link{design_mmd}()},

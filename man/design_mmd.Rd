@@ -148,6 +148,7 @@ Statistics} 46(6A), 2562-2592.
 \seealso{
 Other designs: 
 \code{\link{autoplot.kd_design}()},
+\code{\link{design_augment}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
 \code{\link{design_lhs}()},

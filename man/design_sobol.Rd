@@ -53,6 +53,7 @@ two-dimensional projections. \emph{SIAM Journal on Scientific Computing} 30(5), 
 \seealso{
 Other designs: 
 \code{\link{autoplot.kd_design}()},
+\code{\link{design_augment}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
 \code{\link{design_lhs}()},

@@ -77,6 +77,7 @@ design_herding(3, mtcars)$data
 \seealso{
 Other designs: 
 \code{\link{autoplot.kd_design}()},
+\code{\link{design_augment}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
 \code{\link{design_lhs}()},

@@ -45,6 +45,7 @@ plot(design, "potential")
 }
 \seealso{
 Other designs: 
+\code{\link{design_augment}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
 \code{\link{design_lhs}()},

@@ -24,7 +24,8 @@ data frames: here, the \code{moments}.
 Reports the criteria of \code{\link[=compare_designs]{compare_designs()}}, the range of the weights, and
 the mean and standard deviation of each column beside those of the target.
 A category has a row for each level, whose mean is its share. A number with missing
-values has a row for its observed values, and one for the share that is missing.
+values has a row for its observed values, and one for the share that is missing. The
+points of \code{\link[=design_augment]{design_augment()}} are not meant to stand alone, so they get no criteria.
 }
 \details{
 Of more than 12 rows, \code{print()} shows the 8 whose means are the most standard
@@ -43,6 +44,7 @@ Uncertainty Quantification} 8(3), 959-1011.
 \seealso{
 Other designs: 
 \code{\link{autoplot.kd_design}()},
+\code{\link{design_augment}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
 \code{\link{design_lhs}()},

@@ -11,6 +11,24 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_augment
+Rcpp::IntegerVector cpp_augment(int n, const Rcpp::List& spec, const Rcpp::NumericMatrix& candidates, const Rcpp::NumericMatrix& covariances, double noise, double floor, bool distinct, int passes, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_augment(SEXP nSEXP, SEXP specSEXP, SEXP candidatesSEXP, SEXP covariancesSEXP, SEXP noiseSEXP, SEXP floorSEXP, SEXP distinctSEXP, SEXP passesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type candidates(candidatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariances(covariancesSEXP);
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    Rcpp::traits::input_parameter< double >::type floor(floorSEXP);
+    Rcpp::traits::input_parameter< bool >::type distinct(distinctSEXP);
+    Rcpp::traits::input_parameter< int >::type passes(passesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_augment(n, spec, candidates, covariances, noise, floor, distinct, passes, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_nearest_squares
 Rcpp::NumericVector cpp_nearest_squares(const Rcpp::NumericMatrix& sites, const Rcpp::NumericMatrix& at, const Rcpp::List& settings);
 RcppExport SEXP _kerdesign_cpp_nearest_squares(SEXP sitesSEXP, SEXP atSEXP, SEXP settingsSEXP) {
@@ -535,6 +553,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_kerdesign_cpp_augment", (DL_FUNC) &_kerdesign_cpp_augment, 9},
     {"_kerdesign_cpp_nearest_squares", (DL_FUNC) &_kerdesign_cpp_nearest_squares, 3},
     {"_kerdesign_cpp_least_distance", (DL_FUNC) &_kerdesign_cpp_least_distance, 2},
     {"_kerdesign_cpp_covering_radius", (DL_FUNC) &_kerdesign_cpp_covering_radius, 5},

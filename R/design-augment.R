@@ -1,0 +1,162 @@
+#' Choose the next runs of a study
+#'
+#' Given the runs so far, chooses `n` more where they will teach the model most. The choice
+#' depends on the fit's kernel, trend and noise, and on where the old runs are. It does not look
+#' for a maximum of the response.
+#'
+#' * `"predict"` lowers the mean kriging variance over `target`, which is the [imspe()]. Use it to
+#'   improve an emulator or a map.
+#' * `"integrate"` lowers the variance of the estimated mean over `target`; see [blup()].
+#'
+#' Points are added one at a time, each the best given those before. Then each in turn is
+#' exchanged for the best candidate given all the others, until no exchange adds a thousandth to
+#' what that point gains, or for 20 rounds. So the result is never worse than the greedy choice.
+#' The kernel is taken as known: in a long study, add a batch, fit again, and repeat.
+#'
+#' @section Failed runs:
+#' [fit_gp()] remembers the rows whose response is missing. New points keep away from such a run
+#' as from any other, and no candidate is taken that is less than half as far from it as the
+#' nearest successful run is, unless too few would be left. To try those places again, drop their
+#' rows before fitting. Over 1,000 missing responses are taken for gaps in a map: only those very
+#' places are passed over.
+#'
+#' @section Covariates:
+#' A trend such as `~ sqrt(dist)` needs `dist` at every point. Give it as a column of `target` or
+#' of `candidates`. If only one of them has it, the other takes it from the nearest row, with a
+#' message. So a polygon can be the target, with a grid of covariates as the candidates.
+#'
+#' @section Size and cost:
+#' With \eqn{m} points for the target, \eqn{N} candidates and \eqn{k} old runs, the time is about
+#' \eqn{mN(k + 4n)}, and the memory \eqn{2mN} numbers. For `"integrate"`, \eqn{m} counts as 1.
+#'
+#' * A continuous target stands as up to 4,096 scrambled Sobol' points, which depend on
+#'   [set.seed()], or 16,384 for `"integrate"`. A data set with more rows than that is thinned
+#'   evenly. So are the candidates, where \eqn{mN} would pass \eqn{2^{24}}. `print()` says so.
+#' * Of a fit with over 4,096 runs and no dense factor, such as a nearest-neighbour fit, all runs
+#'   give the kriging variances, but only those nearest to the target's points and the candidates
+#'   give the correlations between them. A message says so.
+#'
+#' @param n A whole number: how many runs to add.
+#' @param fit A fit (`kd_fit`) to finitely many runs, such as [fit_gp()] or [blue()] returns. Or,
+#'   before there are results, a design (`kd_design`) or points: all their rows count as observed,
+#'   and the mean is an unknown constant.
+#' @param target Where the model is to be good: a measure (`kd_measure`), an sf polygon, or a data
+#'   set such as a prediction grid. It needs the columns that `fit` uses, and may have others. It
+#'   can be left out if `fit` is a design, which has its own.
+#' @param goal A string: `"predict"` or `"integrate"`.
+#' @param candidates Where a run is possible: points, or a measure to draw them from. They may lie
+#'   outside `target`. `NULL` takes them from `target`.
+#' @param noise A number: the variance of the noise in a new run. `NULL` is that of `fit`, or the
+#'   median if it varies from run to run.
+#' @param distinct A logical. `FALSE` allows replicates, of old runs and of new ones, which can pay
+#'   where there is noise.
+#' @param kernel A kernel (`kd_kernel`), if `fit` is not a fit. `NULL` is the design's own or, if it
+#'   has none or a singular one, the default of [design_herding()] for old and new runs together.
+#' @return A design (`kd_design`) of the `n` new points alone, the most useful first; see
+#'   [kd_design]. `$variance` holds the goal's variance `before` and `after` them. For rows of a
+#'   data set, `$index` holds their numbers, and `$data` the rows with all their columns.
+#'   `plot()` shows them among the old runs.
+#' @template ref-bq
+#' @family designs
+#' @export
+#' @examples
+#' set.seed(1)
+#' box <- measure_uniform(c(speed = 10, load = 0), c(50, 1))
+#' runs <- as.data.frame(design_herding(15, box))
+#' runs$wear <- sqrt(runs$speed) * sin(3 * runs$load)
+#' runs$wear[4] <- NA
+#' more <- design_augment(5, fit_gp(wear ~ 1, runs), box)
+#' more
+#' plot(more)
+#'
+#' # Three more stations, for the mean over all the places
+#' places <- quakes[c("long", "lat")]
+#' design_augment(3, places[1:20, ], places, goal = "integrate")
+design_augment <- function(n, fit, target, goal = "predict", candidates = NULL, noise = NULL,
+                           distinct = TRUE, kernel = NULL) {
+  n <- check_count(n, "n")
+  goal <- check_choice(goal, c("predict", "integrate"), "goal")
+  check_flag(distinct, "distinct")
+  if (!is.null(noise)) noise <- check_number(noise, "noise", from = 0)
+  study <- read_study(fit, kernel)
+  if (missing(target) && inherits(fit, "kd_design")) target <- fit$target
+  regions <- list(target = read_region(target, "target", study$fit))
+  if (!is.null(candidates)) regions$candidates <- read_region(candidates, "candidates", study$fit)
+  if (!inherits(fit, "kd_fit")) study <- model_study(study, n, regions$target, noise)
+  study$noise <- noise %||% stats::median(noise_variances(study$fit$noise))
+
+  pools <- augment_pools(n, study, regions, goal)
+  note_borrowed(study$fit, regions)
+  pool <- open_candidates(n, study, pools$candidates, distinct)
+  chosen <- pool_rows(pool, choose_runs(n, study, pools$nodes, pool, goal, distinct))
+  augmented_design(chosen, study, regions, pools, goal)
+}
+
+augmented_design <- function(chosen, study, regions, pools, goal) {
+  fit <- study$fit
+  region <- regions[[chosen$arg]]
+  same_space <- is.null(fit[["place"]]) && identical(colnames(chosen$points), colnames(fit$x)) &&
+    all(chosen$points == chosen$x)
+  target <- with_origin(region, NULL)
+  if (chosen$arg == "candidates") {
+    # Where their columns differ, the candidates stand in for the target.
+    target <- unless_failing(measure_in(regions$target, region$coordinates, "target", "fit")) %||%
+      target
+  }
+  problem <- list(
+    target = target, kernel = if (same_space) fit$kernel, origin = region[["origin"]]
+  )
+  n <- nrow(chosen$x)
+  new_design(
+    chosen$points, rep(1 / n, n), problem, "augment", chosen$rows,
+    goal = goal, variance = goal_variances(study, chosen, pools$check, goal),
+    previous = previous_runs(study, region$coordinates),
+    sampled = c(target = pools$check$sampled, candidates = if (!is.null(chosen$rows)) chosen$sampled)
+  )
+}
+
+# The old runs in those of the design's `coordinates` that the fit has: a table that also marks
+# the rows that `failed`, and names the `covariates`.
+previous_runs <- function(study, coordinates) {
+  inputs <- fit_inputs(study$fit)
+  found <- find_inputs(coordinates, inputs$coordinates)
+  known <- !is.na(found)
+  runs <- inputs
+  if (!is.null(study$failed)) runs$x <- stack_rows(list(inputs$x, study$failed$inputs))
+  runs <- align(list(
+    target = new_table(numeric(), coordinates[found[known]]), fit = table_columns(runs, known)
+  ))$fit
+  list(
+    x = runs$x, coordinates = runs$coordinates, failed = seq_len(nrow(runs$x)) > nrow(inputs$x),
+    covariates = names(coordinates)[found[known & is_covariate(study$fit)]]
+  )
+}
+
+# The lines that a design's header gains.
+describe_augment <- function(design) {
+  previous <- design[["previous"]]
+  if (is.null(previous)) {
+    return(NULL)
+  }
+  variance <- design[["variance"]]
+  sampled <- design[["sampled"]]
+  c(
+    paste0(
+      "Added to ", format_count(nrow(previous$x)), if (nrow(previous$x) == 1) " run" else " runs",
+      if (any(previous$failed)) paste0(", of which ", format_count(sum(previous$failed)), " failed"),
+      if ("candidates" %in% names(sampled)) {
+        paste0(", from ", format_count(sampled[["candidates"]]), " evenly spread candidates")
+      }
+    ),
+    if (!is.null(variance)) {
+      paste0(
+        if (design$goal == "predict") "Mean kriging variance: " else "Variance of the mean: ",
+        format_numbers(variance[["before"]]), " before, ", format_numbers(variance[["after"]]),
+        " after",
+        if ("target" %in% names(sampled)) {
+          paste0(" (over ", format_count(sampled[["target"]]), " points of the target)")
+        }
+      )
+    }
+  )
+}
