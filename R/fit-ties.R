@@ -12,11 +12,4 @@ parameter_groups <- function(model) {
 kernel_at <- function(model, logs) set_parameters(model$kernel, exp(logs[parameter_groups(model)]))
 
 # The parametric_engine() in the likelihood's parameters.
-model_engine <- function(model) {
-  groups <- parameter_groups(model)
-  engine <- parametric_engine(model$kernel, model$x)
-  spec <- engine$spec
-  engine$spec <- function(logs) spec(logs[groups])
-  engine$powers <- unname(t(rowsum(t(engine$powers), groups)))
-  engine
-}
+model_engine <- function(model) parametric_engine(model$kernel, model$x, parameter_groups(model))

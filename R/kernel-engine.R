@@ -3,14 +3,15 @@
 # the logarithms of the parameters without rebuilding it, and `powers` holds the
 # exponent of each parameter (a column) in each number that scale_gradient() in
 # C++ differentiates in (a row). `lift` and `serial` are as in engine_kernel().
-parametric_engine <- function(kernel, x) {
-  parameters <- kernel_parameters(kernel, rep(1, ncol(x)))
+# `groups` gives the parameter that each of the kernel_parameters() takes its value from.
+parametric_engine <- function(kernel, x, groups = NULL) {
+  groups <- groups %||% seq_along(kernel_parameters(kernel, rep(1, ncol(x)))$value)
   # A weight of 1 would be left out of the description.
-  twos <- rep(2, length(parameters$value))
-  # The lengthscales of a category's levels may start alike, but each is a parameter.
-  shared <- !any(grepl("lengthscale[", parameters$name, fixed = TRUE))
+  twos <- rep(2, max(groups))
+  # A category stays packed only if its levels share one parameter.
+  shared <- packed_engine(set_parameters(kernel, 1 + groups), x)$categories > 0
   translate <- if (shared) packed_engine else engine_kernel
-  engine_at <- function(values) translate(set_parameters(kernel, values), x)
+  engine_at <- function(values) translate(set_parameters(kernel, values[groups]), x)
   engine <- engine_at(twos)
   spec <- engine$spec
   paths <- leaf_paths(spec)
