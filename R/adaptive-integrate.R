@@ -66,9 +66,10 @@ bayes_integrate <- function(f, measure, kernel = NULL, tolerance = 1e-3, budget 
     budget = check_count(budget, "budget"), refit = check_flag(refit, "refit"), trend = trend
   )
   ledger <- new.env()
-  ledger$kernel <- plan$kernel <- bind_kernel(
-    kernel %||% kernel_matern(5 / 2, target_widths(measure) / 2), measure$coordinates
-  )
+  kernel <- kernel %||% working_kernel(measure, function(measure) {
+    kernel_matern(5 / 2, target_widths(measure) / 2)
+  })
+  ledger$kernel <- plan$kernel <- bind_kernel(kernel, measure$coordinates)
   terms <- as_trend(trend, measure$coordinates, measure_example(measure))
   check_field_kernel(ledger$kernel, terms, length(terms$variables))
   plan$first <- 4 * length(terms$variables) + 2 * length(terms$columns) + 2

@@ -170,7 +170,9 @@ restrict_line <- function(term, lower, upper) {
     return(list(term))
   }
   term$parts <- list(new_part("uniform", 1L, lower = ends[1], upper = ends[2]))
-  if (inherits(part, "kd_uniform")) {
+  if (inherits(part, c("kd_uniform", "kd_loguniform"))) {
+    term$parts[[1]][c("lower", "upper")] <- as.list(line$position(ends))
+    class(term$parts[[1]]) <- class(part)
     term$weight <- term$weight * line$density(ends[1])
   } else {
     term$densities <- c(term$densities, list(new_density(line$density, 1L, term$labels, "at")))

@@ -67,6 +67,10 @@ lowest_place <- function(kernel, x, starts, target, control) {
     tried <- take_rows(starts, from) +
       steps[from] * take_rows(moves, rep(seq_len(2 * d), length(active)))
     tried <- if (round) project_on(part, NULL, tried) else move_within(bounds, NULL, tried)
+    for (own in if (length(target$terms) == 1) target$terms[[1]]$parts) {
+      j <- own$columns
+      tried[, j] <- part_project(own, tried[, j, drop = FALSE], widths[j]) %||% tried[, j]
+    }
     found <- potential(tried)
     best <- 2 * d * (seq_along(active) - 1) + max.col(-t(matrix(found, 2 * d)), "first")
     better <- found[best] < values[active]

@@ -6,8 +6,10 @@ scaled_kernel <- function(kernel, measures, rescale, advise) {
   coordinates <- measures[[1]]$coordinates
   kernel <- bind_kernel(kernel, coordinates)
   if (check_flag(rescale, "rescale")) {
-    scales <- bind_kernel(kernel_distance(1, standard_scales(measures[[1]])), coordinates)
-    return(stretch_kernel(kernel, scales$lengthscale))
+    return(working_kernel(measures[[1]], function(measure) {
+      scales <- bind_kernel(kernel_distance(1, standard_scales(measure)), coordinates)
+      stretch_kernel(unlogged(kernel), scales$lengthscale)
+    }))
   }
   data <- if (advise && length(coordinates) > 1) Find(is_discrete, measures)
   if (!is.null(data)) advise_scaling(kernel, data)
@@ -55,6 +57,7 @@ advise_scaling <- function(kernel, data) {
   atoms <- bind_atoms(data$terms)
   size <- nrow(atoms$x)
   if (size > 4096) atoms <- take_nodes(atoms, round(seq(1, size, length.out = 4096)))
+  atoms$x <- kernel_points(kernel, atoms$x)
   spreads <- coordinate_spreads(atoms, data$coordinates)
   uneven <- function(scales) {
     scales <- rep_len(scales, ncol(atoms$x))[cumsum(column_widths(data$coordinates))]

@@ -7,9 +7,10 @@
 # `name` and `relative` are as in kernel_parameters(). Tied parameters count once.
 # A model's `start` is known to lie near the best summit, so no other is sought.
 search_space <- function(model, estimated, spread) {
-  widths <- column_spans(model$x)
+  x <- kernel_points(model$kernel, model$x)
+  widths <- column_spans(x)
   gaps <- drop(by_column(
-    model$x, rep(1, nrow(model$x)), function(column) stats::median(diff(sort(unique(column)))),
+    x, rep(1, nrow(x)), function(column) stats::median(diff(sort(unique(column)))),
     function(counts) rbind(rep(1, length(counts)))
   ))
   gaps[widths == 0] <- Inf

@@ -34,7 +34,8 @@ retract_to <- function(target, old, new, widths) {
   projected <- move_within(measure_bounds(target, tight = TRUE), old, new)
   for (part in if (length(target$terms) == 1) target$terms[[1]]$parts) {
     own <- function(x) x[, part$columns, drop = FALSE]
-    projection <- project_on(part, own(old), own(new))
+    projection <- part_project(part, own(new), widths[part$columns]) %||%
+      project_on(part, own(old), own(new))
     if (!is.null(projection)) projected[, part$columns] <- new[, part$columns] <- projection
   }
   out <- which(!inside(projected))

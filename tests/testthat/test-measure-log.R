@@ -57,6 +57,22 @@ test_that("the default kernel serves other measures, orders of columns and deriv
   expect_refusal(kernel_matrix(line, c(0, 1)), "log scale, which cannot reach 0")
 })
 
+test_that("rescaling, fitting and continuous observation serve a log scale", {
+  design <- design_lattice(20, logged)
+  plain <- design_lattice(20, linear)
+  expect_close(mmd(design, logged, rescale = TRUE), mmd(plain, linear, rescale = TRUE), 1e-9)
+  expect_no_message(mmd(design, logged))
+  y <- sin(plain[, 1] / 2) + cos(2 * plain[, 2])
+  fitted <- lapply(list(design, plain), function(x) fit_kernel(x, y, x$kernel)$lengthscale)
+  expect_close(fitted[[1]], fitted[[2]], 1e-2)
+  set.seed(1)
+  result <- bayes_integrate(function(x) sin(log(x)), measure_loguniform(1e-9, 1e-3), budget = 40)
+  expect_close(coef(result), (cos(log(1e-9)) - cos(log(1e-3))) / log(1e6), 5e-3, floor = 1)
+  whole <- blue_continuous(kernel_exponential(), 1, 2)
+  density <- measure_density(function(x) 1 / (x * log(8)), 0.5, 4)
+  expect_close(blup(whole, measure_loguniform(0.5, 4))$mse, blup(whole, density)$mse, 1e-7)
+})
+
 test_that("a log scale cannot reach 0", {
   expect_refusal(measure_loguniform(0, 1), "log scale cannot reach 0.*`lower`")
   expect_refusal(measure_loguniform(c(a = 1, b = -1), 2), "`b` has -1")
