@@ -53,6 +53,30 @@ cpp_anneal_levels <- function(levels, tables, maximin, own_weights, tries, seed,
     .Call(`_kerdesign_cpp_anneal_levels`, levels, tables, maximin, own_weights, tries, seed, settings)
 }
 
+cpp_maximin_order <- function(x, settings) {
+    .Call(`_kerdesign_cpp_maximin_order`, x, settings)
+}
+
+cpp_earlier_neighbours <- function(x, targets, size, settings) {
+    .Call(`_kerdesign_cpp_earlier_neighbours`, x, targets, size, settings)
+}
+
+cpp_ringed_neighbours <- function(x, at, rings, settings) {
+    .Call(`_kerdesign_cpp_ringed_neighbours`, x, at, rings, settings)
+}
+
+cpp_neighbour_weights <- function(spec, x, noise, sets, jitter, observed, given, settings) {
+    .Call(`_kerdesign_cpp_neighbour_weights`, spec, x, noise, sets, jitter, observed, given, settings)
+}
+
+cpp_neighbour_sums <- function(spec, x, noise, sets, jitter, columns, slopes, settings) {
+    .Call(`_kerdesign_cpp_neighbour_sums`, spec, x, noise, sets, jitter, columns, slopes, settings)
+}
+
+cpp_neighbour_product <- function(sets, base, values, transposed, settings) {
+    .Call(`_kerdesign_cpp_neighbour_product`, sets, base, values, transposed, settings)
+}
+
 cpp_packed_matrix <- function(packing, dim, dimnames) {
     .Call(`_kerdesign_cpp_packed_matrix`, packing, dim, dimnames)
 }

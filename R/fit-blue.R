@@ -42,9 +42,42 @@
 #' | one dimension; Markov, Brownian, or Matérn 1/2, 3/2 or 5/2 | \eqn{n} | \eqn{n} |
 #' | a full grid; product kernel; constant noise | \eqn{n \sum_j n_j} | \eqn{n + \sum_j n_j^2} |
 #' | any other | \eqn{n^3} | \eqn{n^2} |
+#' | any, with \eqn{m} `neighbours` | \eqn{n m^3} | \eqn{n m} |
+#'
+#' @section Large data:
+#' Beyond a few thousand scattered observations, the exact solver is slow. The
+#' nearest-neighbour (Vecchia) approximation serves a million. It puts the points in an
+#' order that runs from coarse to fine, and lets each depend only on its nearest earlier
+#' ones. Nearness is measured in lengthscales, so inputs that matter little count little.
+#'
+#' * `neighbours = Inf` is exact.
+#' * A number sets how many neighbours each observation has, up to 500. 30 is usually
+#'   enough. To check, double it and see whether your conclusions change.
+#' * `NULL` is exact for up to 2,000 observations, and on lines and grids that need no
+#'   matrix. Otherwise it takes 30 neighbours, and says so in a message.
+#'
+#' `print()` shows the approximation, and the fit is used like any other.
+#'
+#' * A prediction uses three times as many neighbours: mostly the nearest, and some
+#'   farther off, which helps between tracks and clusters. Its standard error is that of
+#'   the prediction made. A map of predictions can have small steps where the neighbours
+#'   change. Many predictions are shared among the workers of your `future::plan()`.
+#' * Repeated observations at one site count as one neighbour, and nothing is lost by that.
+#' * [blup()] averages predictions over a measure, and improves on that for up to 65,000
+#'   sites. Its error is exact if it rests on up to 130,000 sites, and approximate beyond.
+#' * The likelihood, [leave_one_out()] and simulation are approximate. Compare likelihoods
+#'   only between fits with the same number of neighbours.
+#' * Where neighbours determine an observation to rounding error, `1e-12` of its variance is
+#'   added as noise. An estimated noise includes that; otherwise there is a warning.
+#'
+#' The approximation is best for rough fields with few inputs that matter. It loses more
+#' where the noise is large, the field is very smooth, or many inputs matter. It refuses
+#' observed derivatives, a matrix of noise, [kernel_custom()], conditionally positive definite
+#' kernels, and kernels that are only polynomials or features. See Vecchia (1988), Guinness
+#' (2018, 2021), and Katzfuss, Guinness and Lawrence (2022).
 #'
 #' @section Duplicates and ill-conditioning:
-#' No nugget is ever added. An exact copy of an observation without noise is
+#' The exact solver never adds a nugget. An exact copy of an observation without noise is
 #' ignored, and a copy with another response is an error. Observations that the
 #' others determine to rounding error get weight 0, with a warning that names
 #' them and says how closely the fit reproduces them.
@@ -60,6 +93,8 @@
 #' @param noise The variance of \eqn{\epsilon}, or nugget: a number, a numeric
 #'   vector with one for each point, or a covariance matrix. `NULL` is the noise
 #'   that `kernel` has from [fit_kernel()], or else 0.
+#' @param neighbours `Inf` for the exact solver, a whole number for the nearest-neighbour
+#'   approximation, or `NULL` to choose by size. See "Large data".
 #' @return A fit (`kd_fit`); see [kd_fit] for its methods.
 #' @template ref-blup
 #' @template ref-olse
@@ -74,9 +109,17 @@
 #' # A value and a slope at each end
 #' fit <- blue(c(0, 1, 0, 1), c(0, 0, 1, -2), kernel_matern(5 / 2), derivative = c(0, 0, 1, 1))
 #' plot(fit)
-blue <- function(x, y = NULL, kernel, trend = ~1, noise = NULL, derivative = NULL) {
+#'
+#' # Each observation depends on 20 neighbours
+#' blue(quakes[c("long", "lat")], quakes$depth, kernel_exponential(5, 4e4, "radial"),
+#'   noise = 2000, neighbours = 20
+#' )
+blue <- function(x, y = NULL, kernel, trend = ~1, noise = NULL, derivative = NULL,
+                 neighbours = Inf) {
   table <- as_table(x, "x")
-  linear_fit(table, y, kernel, trend, noise, as_orders(derivative, table), "blue")
+  model <- linear_model(table, y, kernel, trend, noise, as_orders(derivative, table))
+  model$neighbours <- choose_neighbours(neighbours, model)
+  solve_model(model, "blue")
 }
 
 #' @rdname blue
@@ -96,14 +139,17 @@ solve_model <- function(model, method) {
     abort("{.arg kernel} is only conditionally positive definite, so the OLSE has
            no variance. {.fn blue} serves it.", "unsupported")
   }
-  system <- new_system(model, model$distinct, model$values, method == "olse")
+  system <- new_system(
+    model, model$distinct, model$values, method == "olse", neighbour_count(model)
+  )
   labels <- names(model$trend$columns)
   map <- model$map %||% diag(length(labels))
   covariance <- tcrossprod(map %*% system$root) - tcrossprod(shift_loadings(system, map))
   diag(covariance) <- pmax(diag(covariance), 0)
   if (conditional) covariance[1, ] <- covariance[, 1] <- NA
+  spent <- c("values", "distinct", if (neighbour_count(model) == Inf) "neighbours")
   fit <- new_fit(
-    method, model[setdiff(names(model), c("values", "distinct"))],
+    method, model[setdiff(names(model), spent)],
     system = system, vcov = array(covariance, dim(covariance), list(labels, labels))
   )
   fit$beta <- rep(NA_real_, length(labels))

@@ -19,6 +19,11 @@
 #' to find the highest peak, but this one needs no good first guess and draws no
 #' random numbers. A step costs \eqn{O(n^3 + n^2 d)}.
 #'
+#' From 800 scattered observations on, the search runs on the nearest-neighbour
+#' likelihood, and only the last climb is on the exact one. With `neighbours`, that climb is
+#' by Fisher scoring on the approximation, and a step costs \eqn{O(n)}. Give `neighbours` to
+#' [blue()] too: the kernel does not pass it on.
+#'
 #' A lengthscale stays below 1000 times the range of the points, and above 1e-4
 #' times the range or a tenth of their spacing, whichever is less. The
 #' covariance stays numerically definite.
@@ -44,6 +49,7 @@
 #' unchanged. The noise is no part of the kernel's values, so [kernel_matrix()],
 #' energies and designs do not see it.
 #'
+#' @inheritSection blue Large data
 #' @inheritParams blue
 #' @param y A numeric vector with a response for each point.
 #' @param noise As in [blue()], if it is known; or `NA` (or `"estimate"`) to
@@ -60,11 +66,13 @@
 #' kernel <- fit_kernel(cars["speed"], cars$dist, kernel_matern(), noise = NA)
 #' kernel
 #' plot(blue(cars["speed"], cars$dist, kernel))
-fit_kernel <- function(x, y, kernel, trend = ~1, noise = NULL, method = "reml") {
+fit_kernel <- function(x, y, kernel, trend = ~1, noise = NULL, method = "reml",
+                       neighbours = Inf) {
   restricted <- check_choice(method, c("reml", "ml"), "method") == "reml"
   estimated <- is_estimated(noise)
   check_that(y, Negate(is.null), "a numeric vector", "y")
   given <- linear_model(as_table(x, "x"), y, kernel, trend, if (estimated) 1 else noise)
+  given$neighbours <- choose_neighbours(neighbours, given)
   found <- estimate_parameters(given, estimated, restricted)
   warn_of_ending(found$best, found$space, found$evaluate, found$model, restricted)
   fitted_kernel(found, given, method, response_unit(y))
@@ -79,15 +87,24 @@ is_estimated <- function(noise) {
 estimate_parameters <- function(given, estimated, restricted) {
   model <- likelihood_model(given, restricted)
   space <- search_space(model, estimated, residual_variance(model))
-  evaluate <- likelihood(model, estimated, restricted)
-  best <- maximise_likelihood(evaluate, space, length(model$y))
+  if (is.finite(neighbour_count(given))) {
+    found <- search_by_neighbours(
+      neighbour_problem(model, estimated, restricted), space, given$neighbours,
+      tolerance = min(2e-7 * length(model$y), 0.02)
+    )
+    evaluate <- found$evaluate
+    best <- found$best
+  } else {
+    evaluate <- likelihood(model, estimated, restricted)
+    best <- search_exactly(model, space, evaluate, estimated, restricted)
+  }
   if (is.null(best)) {
     abort(c(
       "The covariance of the observations is singular for every lengthscale.",
       i = "Some points nearly coincide. Estimate the noise with {.code noise = NA}."
     ), "accuracy")
   }
-  if (!best$converged) warn("The likelihood had not converged after 500 iterations.", "convergence")
+  if (!best$converged) warn("The search of the likelihood did not converge.", "convergence")
   if (estimated) model$noise[] <- best$noise
   list(best = best, space = space, evaluate = evaluate, model = model)
 }
@@ -101,6 +118,7 @@ fitted_kernel <- function(found, given, method, unit) {
     df = length(best$logs) + ncol(found$model$trend), converged = best$converged
   )
   kernel$fit$response <- unit
+  if (is.finite(neighbour_count(given))) kernel$fit$neighbours <- given$neighbours
   set_noise(kernel, if (any(found$space$noise)) best$noise else given$noise, given$x)
 }
 
@@ -118,7 +136,9 @@ likelihood_model <- function(model, restricted) {
   rows <- model$distinct
   observations <- take_observations(model, rows)
   # Refuses a matrix that is too large, or overflows.
-  if (is.null(exact_structure(observations))) observation_covariance(observations)
+  if (neighbour_count(model) == Inf && is.null(exact_structure(observations))) {
+    observation_covariance(observations)
+  }
   c(observations, list(
     y = model$y[rows], trend = take_rows(model$values, rows), start = model$start, ties = model$ties
   ))

@@ -5,7 +5,8 @@ observation_covariance <- function(observations) {
   n <- as.double(nrow(observations$x))
   check_memory(
     4 * n^2, paste("The covariance of", format_count(n), "observations"),
-    "Use fewer, such as the rows that {.fn design_herding} picks. One dimension
+    "Give {.fn blue} or {.fn fit_kernel} a number of {.arg neighbours}, such as 30, or use
+     fewer observations, such as the rows that {.fn design_herding} picks. One dimension
      with a Markov or Matern kernel, and grids with a product kernel, need no matrix."
   )
   orders <- observations$derivative

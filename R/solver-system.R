@@ -38,12 +38,16 @@ covariance_factor <- function(observations, trend = NULL, floor = 0) {
 
 # `rows` are the observations to use. With `ordinary`, the trend is estimated by
 # ordinary least squares. `root` times its transpose is the covariance of that
-# estimate, with any shift.
-new_system <- function(observations, rows, trend, ordinary = FALSE) {
+# estimate, with any shift. A finite count of `neighbours` asks for their approximation.
+new_system <- function(observations, rows, trend, ordinary = FALSE, neighbours = Inf) {
   values <- take_rows(trend, rows)
   check_independent(values, colnames(trend), "at the observations")
   chosen <- take_observations(observations, rows)
-  factor <- covariance_factor(chosen, if (!ordinary && ncol(trend) > 0) values)
+  factor <- if (is.finite(neighbours)) {
+    neighbour_factor(chosen, neighbours)
+  } else {
+    covariance_factor(chosen, if (!ordinary && ncol(trend) > 0) values)
+  }
   used <- rows[factor$rows]
   whitened <- whiten(factor, take_rows(trend, used))
   system <- list(factor = factor, rows = used, trend = trend, whitened = whitened)
@@ -93,8 +97,14 @@ shift_loadings <- function(system, f) f %*% (system$factor$shift %||% matrix(0, 
 # Targets have `covariances` with the observations used (a column for each), the
 # `trend` values (a row for each), and their own `variance` matrix. Returns the
 # `weights` on all observations, and the `error` covariance. The trend's own
-# coefficients are targets of covariance 0.
-solve_targets <- function(system, covariances, trend, variance) {
+# coefficients are targets of covariance 0. An approximate factor also needs the
+# list of `measures` that other targets are.
+solve_targets <- function(system, covariances, trend, variance, measures = NULL) {
+  UseMethod("solve_targets", system$factor)
+}
+
+#' @export
+solve_targets.default <- function(system, covariances, trend, variance, measures = NULL) {
   simple <- whiten(system$factor, covariances)
   missed <- trend - crossprod(simple, system$whitened)
   loadings <- missed %*% system$root

@@ -5,7 +5,15 @@
 \alias{olse}
 \title{Best linear unbiased and least-squares estimation}
 \usage{
-blue(x, y = NULL, kernel, trend = ~1, noise = NULL, derivative = NULL)
+blue(
+  x,
+  y = NULL,
+  kernel,
+  trend = ~1,
+  noise = NULL,
+  derivative = NULL,
+  neighbours = Inf
+)
 
 olse(x, y = NULL, kernel, trend = ~1, noise = NULL, derivative = NULL)
 }
@@ -28,6 +36,9 @@ that \code{kernel} has from \code{\link[=fit_kernel]{fit_kernel()}}, or else 0.}
 
 \item{derivative}{\code{NULL}, or whole numbers shaped like \code{x}: the order of the
 derivative in each coordinate. A single row serves for every point.}
+
+\item{neighbours}{\code{Inf} for the exact solver, a whole number for the nearest-neighbour
+approximation, or \code{NULL} to choose by size. See "Large data".}
 }
 \value{
 A fit (\code{kd_fit}); see \link{kd_fit} for its methods.
@@ -78,12 +89,49 @@ The structure is found automatically, and \code{print()} names it.\tabular{lll}{
    one dimension; Markov, Brownian, or Matérn 1/2, 3/2 or 5/2 \tab \eqn{n} \tab \eqn{n} \cr
    a full grid; product kernel; constant noise \tab \eqn{n \sum_j n_j} \tab \eqn{n + \sum_j n_j^2} \cr
    any other \tab \eqn{n^3} \tab \eqn{n^2} \cr
+   any, with \eqn{m} \code{neighbours} \tab \eqn{n m^3} \tab \eqn{n m} \cr
 }
+}
+
+\section{Large data}{
+
+Beyond a few thousand scattered observations, the exact solver is slow. The
+nearest-neighbour (Vecchia) approximation serves a million. It puts the points in an
+order that runs from coarse to fine, and lets each depend only on its nearest earlier
+ones. Nearness is measured in lengthscales, so inputs that matter little count little.
+\itemize{
+\item \code{neighbours = Inf} is exact.
+\item A number sets how many neighbours each observation has, up to 500. 30 is usually
+enough. To check, double it and see whether your conclusions change.
+\item \code{NULL} is exact for up to 2,000 observations, and on lines and grids that need no
+matrix. Otherwise it takes 30 neighbours, and says so in a message.
+}
+
+\code{print()} shows the approximation, and the fit is used like any other.
+\itemize{
+\item A prediction uses three times as many neighbours: mostly the nearest, and some
+farther off, which helps between tracks and clusters. Its standard error is that of
+the prediction made. A map of predictions can have small steps where the neighbours
+change. Many predictions are shared among the workers of your \code{future::plan()}.
+\item Repeated observations at one site count as one neighbour, and nothing is lost by that.
+\item \code{\link[=blup]{blup()}} averages predictions over a measure, and improves on that for up to 65,000
+sites. Its error is exact if it rests on up to 130,000 sites, and approximate beyond.
+\item The likelihood, \code{\link[=leave_one_out]{leave_one_out()}} and simulation are approximate. Compare likelihoods
+only between fits with the same number of neighbours.
+\item Where neighbours determine an observation to rounding error, \code{1e-12} of its variance is
+added as noise. An estimated noise includes that; otherwise there is a warning.
+}
+
+The approximation is best for rough fields with few inputs that matter. It loses more
+where the noise is large, the field is very smooth, or many inputs matter. It refuses
+observed derivatives, a matrix of noise, \code{\link[=kernel_custom]{kernel_custom()}}, conditionally positive definite
+kernels, and kernels that are only polynomials or features. See Vecchia (1988), Guinness
+(2018, 2021), and Katzfuss, Guinness and Lawrence (2022).
 }
 
 \section{Duplicates and ill-conditioning}{
 
-No nugget is ever added. An exact copy of an observation without noise is
+The exact solver never adds a nugget. An exact copy of an observation without noise is
 ignored, and a copy with another response is an error. Observations that the
 others determine to rounding error get weight 0, with a warning that names
 them and says how closely the fit reproduces them.
@@ -151,6 +199,11 @@ olse(years, LakeHuron, kernel, trend = ~year)
 # A value and a slope at each end
 fit <- blue(c(0, 1, 0, 1), c(0, 0, 1, -2), kernel_matern(5 / 2), derivative = c(0, 0, 1, 1))
 plot(fit)
+
+# Each observation depends on 20 neighbours
+blue(quakes[c("long", "lat")], quakes$depth, kernel_exponential(5, 4e4, "radial"),
+  noise = 2000, neighbours = 20
+)
 }
 \references{
 Dette, H., Pepelyshev, A. and Zhigljavsky, A. (2023). Prediction

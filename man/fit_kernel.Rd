@@ -5,7 +5,15 @@
 \alias{logLik.kd_kernel}
 \title{Fit a kernel by maximum likelihood}
 \usage{
-fit_kernel(x, y, kernel, trend = ~1, noise = NULL, method = "reml")
+fit_kernel(
+  x,
+  y,
+  kernel,
+  trend = ~1,
+  noise = NULL,
+  method = "reml",
+  neighbours = Inf
+)
 
 \method{logLik}{kd_kernel}(object, ...)
 }
@@ -25,6 +33,9 @@ universal kriging. In one dimension, \code{x} names the coordinate too.}
 estimate a constant variance.}
 
 \item{method}{A string: \code{"reml"} or \code{"ml"}.}
+
+\item{neighbours}{\code{Inf} for the exact solver, a whole number for the nearest-neighbour
+approximation, or \code{NULL} to choose by size. See "Large data".}
 
 \item{object}{A kernel that \code{fit_kernel()} returned.}
 
@@ -56,6 +67,11 @@ by L-BFGS, and again after moving one parameter at a time. No search is sure
 to find the highest peak, but this one needs no good first guess and draws no
 random numbers. A step costs \eqn{O(n^3 + n^2 d)}.
 
+From 800 scattered observations on, the search runs on the nearest-neighbour
+likelihood, and only the last climb is on the exact one. With \code{neighbours}, that climb is
+by Fisher scoring on the approximation, and a step costs \eqn{O(n)}. Give \code{neighbours} to
+\code{\link[=blue]{blue()}} too: the kernel does not pass it on.
+
 A lengthscale stays below 1000 times the range of the points, and above 1e-4
 times the range or a tenth of their spacing, whichever is less. The
 covariance stays numerically definite.
@@ -85,6 +101,42 @@ The result remembers its noise, whether estimated or given. \code{\link[=blue]{b
 points. Sums, products and multiples of a fitted kernel keep its noise
 unchanged. The noise is no part of the kernel's values, so \code{\link[=kernel_matrix]{kernel_matrix()}},
 energies and designs do not see it.
+}
+
+\section{Large data}{
+
+Beyond a few thousand scattered observations, the exact solver is slow. The
+nearest-neighbour (Vecchia) approximation serves a million. It puts the points in an
+order that runs from coarse to fine, and lets each depend only on its nearest earlier
+ones. Nearness is measured in lengthscales, so inputs that matter little count little.
+\itemize{
+\item \code{neighbours = Inf} is exact.
+\item A number sets how many neighbours each observation has, up to 500. 30 is usually
+enough. To check, double it and see whether your conclusions change.
+\item \code{NULL} is exact for up to 2,000 observations, and on lines and grids that need no
+matrix. Otherwise it takes 30 neighbours, and says so in a message.
+}
+
+\code{print()} shows the approximation, and the fit is used like any other.
+\itemize{
+\item A prediction uses three times as many neighbours: mostly the nearest, and some
+farther off, which helps between tracks and clusters. Its standard error is that of
+the prediction made. A map of predictions can have small steps where the neighbours
+change. Many predictions are shared among the workers of your \code{future::plan()}.
+\item Repeated observations at one site count as one neighbour, and nothing is lost by that.
+\item \code{\link[=blup]{blup()}} averages predictions over a measure, and improves on that for up to 65,000
+sites. Its error is exact if it rests on up to 130,000 sites, and approximate beyond.
+\item The likelihood, \code{\link[=leave_one_out]{leave_one_out()}} and simulation are approximate. Compare likelihoods
+only between fits with the same number of neighbours.
+\item Where neighbours determine an observation to rounding error, \code{1e-12} of its variance is
+added as noise. An estimated noise includes that; otherwise there is a warning.
+}
+
+The approximation is best for rough fields with few inputs that matter. It loses more
+where the noise is large, the field is very smooth, or many inputs matter. It refuses
+observed derivatives, a matrix of noise, \code{\link[=kernel_custom]{kernel_custom()}}, conditionally positive definite
+kernels, and kernels that are only polynomials or features. See Vecchia (1988), Guinness
+(2018, 2021), and Katzfuss, Guinness and Lawrence (2022).
 }
 
 \examples{

@@ -190,6 +190,91 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_maximin_order
+Rcpp::IntegerVector cpp_maximin_order(const Rcpp::NumericMatrix& x, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_maximin_order(SEXP xSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_maximin_order(x, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_earlier_neighbours
+Rcpp::List cpp_earlier_neighbours(const Rcpp::NumericMatrix& x, const Rcpp::IntegerVector& targets, int size, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_earlier_neighbours(SEXP xSEXP, SEXP targetsSEXP, SEXP sizeSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_earlier_neighbours(x, targets, size, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ringed_neighbours
+Rcpp::List cpp_ringed_neighbours(const Rcpp::NumericMatrix& x, const Rcpp::NumericMatrix& at, const Rcpp::NumericMatrix& rings, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_ringed_neighbours(SEXP xSEXP, SEXP atSEXP, SEXP ringsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type at(atSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rings(ringsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ringed_neighbours(x, at, rings, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_neighbour_weights
+Rcpp::List cpp_neighbour_weights(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& noise, const Rcpp::List& sets, double jitter, bool observed, const Rcpp::NumericVector& given, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_neighbour_weights(SEXP specSEXP, SEXP xSEXP, SEXP noiseSEXP, SEXP setsSEXP, SEXP jitterSEXP, SEXP observedSEXP, SEXP givenSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type noise(noiseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< double >::type jitter(jitterSEXP);
+    Rcpp::traits::input_parameter< bool >::type observed(observedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_neighbour_weights(spec, x, noise, sets, jitter, observed, given, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_neighbour_sums
+Rcpp::List cpp_neighbour_sums(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& noise, const Rcpp::List& sets, double jitter, const Rcpp::NumericMatrix& columns, bool slopes, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_neighbour_sums(SEXP specSEXP, SEXP xSEXP, SEXP noiseSEXP, SEXP setsSEXP, SEXP jitterSEXP, SEXP columnsSEXP, SEXP slopesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type noise(noiseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< double >::type jitter(jitterSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< bool >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_neighbour_sums(spec, x, noise, sets, jitter, columns, slopes, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_neighbour_product
+Rcpp::NumericMatrix cpp_neighbour_product(const Rcpp::List& sets, const Rcpp::NumericMatrix& base, const Rcpp::NumericMatrix& values, bool transposed, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_neighbour_product(SEXP setsSEXP, SEXP baseSEXP, SEXP valuesSEXP, SEXP transposedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type base(baseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< bool >::type transposed(transposedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_neighbour_product(sets, base, values, transposed, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_packed_matrix
 SEXP cpp_packed_matrix(SEXP packing, SEXP dim, SEXP dimnames);
 RcppExport SEXP _kerdesign_cpp_packed_matrix(SEXP packingSEXP, SEXP dimSEXP, SEXP dimnamesSEXP) {
@@ -566,6 +651,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_choose_sequentially", (DL_FUNC) &_kerdesign_cpp_choose_sequentially, 8},
     {"_kerdesign_cpp_exchange", (DL_FUNC) &_kerdesign_cpp_exchange, 6},
     {"_kerdesign_cpp_anneal_levels", (DL_FUNC) &_kerdesign_cpp_anneal_levels, 7},
+    {"_kerdesign_cpp_maximin_order", (DL_FUNC) &_kerdesign_cpp_maximin_order, 2},
+    {"_kerdesign_cpp_earlier_neighbours", (DL_FUNC) &_kerdesign_cpp_earlier_neighbours, 4},
+    {"_kerdesign_cpp_ringed_neighbours", (DL_FUNC) &_kerdesign_cpp_ringed_neighbours, 4},
+    {"_kerdesign_cpp_neighbour_weights", (DL_FUNC) &_kerdesign_cpp_neighbour_weights, 8},
+    {"_kerdesign_cpp_neighbour_sums", (DL_FUNC) &_kerdesign_cpp_neighbour_sums, 8},
+    {"_kerdesign_cpp_neighbour_product", (DL_FUNC) &_kerdesign_cpp_neighbour_product, 5},
     {"_kerdesign_cpp_packed_matrix", (DL_FUNC) &_kerdesign_cpp_packed_matrix, 3},
     {"_kerdesign_cpp_packing", (DL_FUNC) &_kerdesign_cpp_packing, 1},
     {"_kerdesign_cpp_spatial_order", (DL_FUNC) &_kerdesign_cpp_spatial_order, 5},
