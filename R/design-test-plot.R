@@ -56,7 +56,7 @@ plot_samples <- function(test, view, ..., main = describe_p_value(test)) {
   on.exit(graphics::par(old))
   graphics::par(
     mfrow = if (panels == 3) c(2, 2) else rev(grDevices::n2mfrow(panels)),
-    mar = c(3.2, 3.2, 1.2, 0.8), oma = c(0, 0, 3, 0), mgp = c(2, 0.6, 0)
+    mar = c(3.2, 3.2, 1.2, 0.8), oma = c(0, 0, 3.6, 0), mgp = c(2, 0.6, 0)
   )
   for (name in names(view$columns)) {
     values <- view$columns[[name]]
@@ -64,7 +64,7 @@ plot_samples <- function(test, view, ..., main = describe_p_value(test)) {
     panel(values, view$first, name, ...)
   }
   if (!is.null(view$pair)) plot_pair_gap(view$pair, view$first, ...)
-  graphics::mtext(main, outer = TRUE, line = 1.6)
+  graphics::mtext(main, outer = TRUE, line = 1.7)
   labels <- names(test$sizes)
   if (max(nchar(labels)) > 32 || labels[1] == labels[2]) labels <- c("x", "y")
   graphics::legend(

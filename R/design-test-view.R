@@ -10,6 +10,7 @@ test_view <- function(test, columns) {
     data <- data[pick_columns(columns, test$coordinates)]
     if (length(data) > 11) abort("{.arg columns} can pick 11 columns at most, not {length(data)}.")
   }
+  if (identical(names(test$coordinates), "x1")) names(data) <- "value"
   list(
     columns = if (is.null(columns)) data[seq_len(min(length(data), 5))] else data,
     pair = telling_pair(Filter(Negate(has_few_values), data), first), first = first
@@ -86,9 +87,7 @@ smoothing_axis <- function(values, first, size, rate) {
   )
   at <- seq(ends[1] - 2 * width, ends[2] + 2 * width, length.out = size)
   cells <- round((numbers - at[1]) / (at[2] - at[1])) + 1
-  list(
-    at = if (inherits(values, c("Date", "POSIXct"))) `mostattributes<-`(at, attributes(values)) else at,
-    cells = replace(cells, cells < 1 | cells > size, NA),
-    smoother = stats::dnorm(outer(at, at, `-`), sd = width)
-  )
+  smoother <- stats::dnorm(outer(at, at, `-`), sd = width)
+  if (inherits(values, c("Date", "POSIXct"))) attributes(at) <- attributes(values)
+  list(at = at, cells = replace(cells, cells < 1 | cells > size, NA), smoother = smoother)
 }

@@ -56,7 +56,8 @@ advise_scaling <- function(kernel, data) {
   }
   atoms <- bind_atoms(data$terms)
   size <- nrow(atoms$x)
-  if (size > 4096) atoms <- take_nodes(atoms, round(seq(1, size, length.out = 4096)))
+  enough <- min(max(2^18 %/% length(data$coordinates), 256), 4096)
+  if (size > enough) atoms <- take_nodes(atoms, round(seq(1, size, length.out = enough)))
   atoms$x <- kernel_points(kernel, atoms$x)
   spreads <- coordinate_spreads(atoms, data$coordinates)
   uneven <- function(scales) {

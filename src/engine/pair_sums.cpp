@@ -1,18 +1,34 @@
 #include "engine/pair_sums.h"
 
+#include <utility>
 #include <vector>
+
+#include "engine/wide.h"
 
 namespace kerdesign {
 
 namespace {
 
-// Runs visit(rows, columns) on every pair of blocks. Each block of columns
+bool is_wide(const Points& points) {
+  return points.dimension() >= kWideColumns;
+}
+
+// How many of the points y a task takes.
+Index narrow_block(const Points& y) {
+  return y.size() < 2 * kTile ? kGroup : 2 * kGroup;
+}
+
+// Wide points want the largest blocks that leave a task for every thread.
+Index wide_block(const Points& y) {
+  return std::clamp(padded(y.size() / 8), kGroup, kTile);
+}
+
+// Runs visit(rows, columns) on every pair of blocks. Each `block` of columns
 // meets the rows in order, one task for each band of rows, so that no task
 // keeps an interrupt waiting.
 template <class Visit>
-void for_each_block(Index rows, Index columns, Index dimension, Team& team,
-                    Visit visit) {
-  const Index block = columns < 2 * kTile ? kGroup : 2 * kGroup;
+void for_each_block(Index rows, Index columns, Index block, Index dimension,
+                    Team& team, Visit visit) {
   constexpr Index kTermsPerTask = Index{1} << 22;
   // Starting a thread costs about as much as this many terms.
   constexpr Index kTermsForThreads = Index{1} << 19;
@@ -68,7 +84,8 @@ void add_off_diagonal(const Kernel& kernel, const Points& x,
 Buffer potential(const Kernel& kernel, const Points& x, const Buffer& weights,
                  const Points& y, Team& team) {
   Buffer sums(padded(y.size()));
-  for_each_block(x.size(), y.size(), x.dimension(), team,
+  const Index block = is_wide(x) ? wide_block(y) : narrow_block(y);
+  for_each_block(x.size(), y.size(), block, x.dimension(), team,
                  [&](Range rows, Range columns) {
                    kernel.accumulate({x, rows}, &weights[rows.begin],
                                      {y, columns}, &sums[columns.begin]);
@@ -78,21 +95,29 @@ Buffer potential(const Kernel& kernel, const Points& x, const Buffer& weights,
 
 Buffer self_potential(const Kernel& kernel, const Points& x,
                       const Buffer& weights, bool diagonal, Team& team) {
-  Buffer sums(padded(x.size()));
   const Index tiles = count_blocks(x.size(), kTile);
   // A round holds the pairs of tiles whose numbers have one sum modulo
-  // `tiles`. No tile is in two of them, so they can run at once.
-  std::vector<Index> lower_tiles;
-  for (Index round = 0; round < tiles; ++round) {
-    const auto partner = [&](Index k) { return (round + tiles - k) % tiles; };
-    lower_tiles.clear();
-    for (Index k = 0; k < tiles; ++k) {
-      if (k <= partner(k)) lower_tiles.push_back(k);
+  // `tiles`. No tile is in two of them, so they can run at once. Wide tiles are
+  // few and slow, so several rounds run together, each into sums of its own.
+  const Index together = is_wide(x) ? 16 : 1;
+  std::vector<Buffer> parts(together);
+  for (Buffer& part : parts) part.resize(padded(x.size()));
+  std::vector<std::pair<Index, Index>> tasks;
+  for (Index first = 0; first < tiles; first += together) {
+    tasks.clear();
+    for (Index round = first; round < std::min(first + together, tiles);
+         ++round) {
+      for (Index k = 0; k < tiles; ++k) {
+        const Index partner = (round + tiles - k) % tiles;
+        if (k <= partner) tasks.emplace_back(k, partner);
+      }
     }
-    team.step(round, tiles);
-    team.run(static_cast<Index>(lower_tiles.size()), [&](Index task) {
-      const Range low = nth_block(lower_tiles[task], x.size());
-      const Range high = nth_block(partner(lower_tiles[task]), x.size());
+    team.step(first / together, count_blocks(tiles, together));
+    team.run(length(tasks), [&](Index task) {
+      const auto [k, partner] = tasks[task];
+      Buffer& sums = parts[(k + partner) % tiles - first];
+      const Range low = nth_block(k, x.size());
+      const Range high = nth_block(partner, x.size());
       if (low.begin != high.begin) {
         kernel.accumulate_both({x, high}, &weights[high.begin],
                                &sums[high.begin], {x, low}, &weights[low.begin],
@@ -105,7 +130,10 @@ Buffer self_potential(const Kernel& kernel, const Points& x,
       }
     });
   }
-  return sums;
+  for (Index k = 1; k < together; ++k) {
+    for (Index i = 0; i < x.size(); ++i) parts[0][i] += parts[k][i];
+  }
+  return std::move(parts[0]);
 }
 
 MutualPotentials mutual_potentials(const Kernel& kernel, const Points& x,
@@ -155,9 +183,10 @@ SlopedPotential potential_gradient(const Kernel& kernel, const Points& x,
     }
   };
   if (diagonal) {
-    for_each_block(x.size(), y.size(), 2 * x.dimension(), team, add_block);
+    for_each_block(x.size(), y.size(), narrow_block(y), 2 * x.dimension(), team,
+                   add_block);
   } else {
-    for_each_block(x.size(), y.size(), 2 * x.dimension(), team,
+    for_each_block(x.size(), y.size(), narrow_block(y), 2 * x.dimension(), team,
                    add_other_pairs);
   }
   return sums;
@@ -179,17 +208,21 @@ Buffer paired_values(const Kernel& kernel, const Points& x, const Points& y,
 
 void fill_matrix(const Kernel& kernel, const Points& x, const Points& y,
                  double* out, Team& team) {
-  constexpr Index kRows = 64;
+  const Index height = is_wide(x) ? std::max<Index>(wide_block(x), 64) : 64;
   const Index tiles = count_blocks(y.size(), kTile);
-  team.run(count_blocks(x.size(), kRows) * tiles, [&](Index task) {
-    const Range rows = nth_block(task / tiles, x.size(), kRows);
+  team.run(count_blocks(x.size(), height) * tiles, [&](Index task) {
+    const Range rows = nth_block(task / tiles, x.size(), height);
     const Range columns = nth_block(task % tiles, y.size());
+    // A short last block takes earlier rows along, to round as the others do.
+    const bool lengthen = is_wide(x) && rows.size() < kWideRows;
+    const Index from =
+        lengthen ? std::max<Index>(rows.begin - kWideRows, 0) : rows.begin;
     const Index stride = padded(columns.size());
-    Buffer values(rows.size() * stride);
-    kernel.block({x, rows}, {y, columns}, values.data(), stride);
-    for (Index i = 0; i < rows.size(); ++i) {
-      std::copy_n(&values[i * stride], columns.size(),
-                  out + (rows.begin + i) * y.size() + columns.begin);
+    Buffer values((rows.end - from) * stride);
+    kernel.block({x, {from, rows.end}}, {y, columns}, values.data(), stride);
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      std::copy_n(&values[(i - from) * stride], columns.size(),
+                  out + i * y.size() + columns.begin);
     }
   });
 }

@@ -6,6 +6,7 @@
 #include "engine/vector_kernel.h"
 #include "engine/vector_math.h"
 #include "kernels/spec.h"
+#include "kernels/wide_radial.h"
 
 namespace kerdesign::KD_PATH {
 
@@ -16,9 +17,6 @@ struct ShapeDefaults {
   static constexpr bool kOfSquare = false;
   static constexpr bool kSingular = false;
 };
-
-// Between two levels of a category, two indicators differ by this much.
-KD_INLINE Pack mismatch(const Pack& gap) { return min(abs(gap), 1.0); }
 
 // A category cannot move, but its rate can. Its slope is the one that gives the
 // derivative in log(rate) when multiplied by the gap, as a number's slope does.
@@ -36,6 +34,8 @@ class Radial {
         rates_(spec.rates),
         numbers_(spec.numbers()),
         dimension_(spec.dimension()) {}
+
+  const Shape& shape() const { return shape_; }
 
   template <class X>
   KD_INLINE Pack value(const X& x, const ManyPoints& y) const {
@@ -209,6 +209,15 @@ template <class Formula>
 KernelPointer make_kernel(Formula formula, const KernelSpec& spec) {
   return KernelPointer(new VectorKernel<Formula>(
       std::move(formula), {spec.x_column, spec.y_column, spec.scale}));
+}
+
+template <class Shape, bool kUnitRates>
+KernelPointer make_kernel(const Radial<Shape, kUnitRates>& formula,
+                          const KernelSpec& spec) {
+  KernelPointer direct = make_kernel<Radial<Shape, kUnitRates>>(formula, spec);
+  if (spec.numbers() < kWideColumns) return direct;
+  return KernelPointer(
+      new WideShape<Shape>(formula.shape(), std::move(direct), spec));
 }
 
 template <class Shape>
