@@ -41,6 +41,14 @@ cpp_herd <- function(n, method, spec, pool, potential, energy, settings) {
     .Call(`_kerdesign_cpp_herd`, n, method, spec, pool, potential, energy, settings)
 }
 
+cpp_herd_stein <- function(n, method, spec, x, gradients, start, settings) {
+    .Call(`_kerdesign_cpp_herd_stein`, n, method, spec, x, gradients, start, settings)
+}
+
+cpp_column_scales <- function(x) {
+    .Call(`_kerdesign_cpp_column_scales`, x)
+}
+
 cpp_choose_sequentially <- function(n, gain, spec, pool, covariance, variance, floor, settings) {
     .Call(`_kerdesign_cpp_choose_sequentially`, n, gain, spec, pool, covariance, variance, floor, settings)
 }
@@ -135,6 +143,18 @@ cpp_kernel_programme <- function(spec, x, costs, gains, both_signs, tolerance, m
 
 cpp_stored_programme <- function(matrix, settings) {
     .Call(`_kerdesign_cpp_stored_programme`, matrix, settings)
+}
+
+cpp_split_rows <- function(spec, x, rates, categories, plan, seed, settings) {
+    .Call(`_kerdesign_cpp_split_rows`, spec, x, rates, categories, plan, seed, settings)
+}
+
+cpp_split_groups <- function(spec, features, groups, plan, seed, settings) {
+    .Call(`_kerdesign_cpp_split_groups`, spec, features, groups, plan, seed, settings)
+}
+
+cpp_group_potentials <- function(spec, x, groups, landmarks, settings) {
+    .Call(`_kerdesign_cpp_group_potentials`, spec, x, groups, landmarks, settings)
 }
 
 cpp_kernel_matrix <- function(spec, x, y, settings) {

@@ -114,6 +114,7 @@ Uncertainty Quantification} 8(3), 959-1011.
 }
 \seealso{
 Other designs: 
+\code{\link{as_rsample}()},
 \code{\link{autoplot.kd_design}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
@@ -121,6 +122,7 @@ Other designs:
 \code{\link{design_mmd}()},
 \code{\link{design_polish}()},
 \code{\link{design_sobol}()},
+\code{\link{design_stein}()},
 \code{\link{kd_design}},
 \code{\link{random_mmd}()},
 \code{\link{summary.kd_design}()}

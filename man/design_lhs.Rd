@@ -80,6 +80,7 @@ experiments. \emph{Biometrika} 102(2), 371-380.
 }
 \seealso{
 Other designs: 
+\code{\link{as_rsample}()},
 \code{\link{autoplot.kd_design}()},
 \code{\link{design_augment}()},
 \code{\link{design_energy}()},
@@ -87,6 +88,7 @@ Other designs:
 \code{\link{design_mmd}()},
 \code{\link{design_polish}()},
 \code{\link{design_sobol}()},
+\code{\link{design_stein}()},
 \code{\link{kd_design}},
 \code{\link{random_mmd}()},
 \code{\link{summary.kd_design}()}

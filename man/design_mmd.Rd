@@ -147,6 +147,7 @@ Statistics} 46(6A), 2562-2592.
 }
 \seealso{
 Other designs: 
+\code{\link{as_rsample}()},
 \code{\link{autoplot.kd_design}()},
 \code{\link{design_augment}()},
 \code{\link{design_energy}()},
@@ -154,6 +155,7 @@ Other designs:
 \code{\link{design_lhs}()},
 \code{\link{design_polish}()},
 \code{\link{design_sobol}()},
+\code{\link{design_stein}()},
 \code{\link{kd_design}},
 \code{\link{random_mmd}()},
 \code{\link{summary.kd_design}()}

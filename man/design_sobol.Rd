@@ -52,6 +52,7 @@ two-dimensional projections. \emph{SIAM Journal on Scientific Computing} 30(5), 
 }
 \seealso{
 Other designs: 
+\code{\link{as_rsample}()},
 \code{\link{autoplot.kd_design}()},
 \code{\link{design_augment}()},
 \code{\link{design_energy}()},
@@ -59,6 +60,7 @@ Other designs:
 \code{\link{design_lhs}()},
 \code{\link{design_mmd}()},
 \code{\link{design_polish}()},
+\code{\link{design_stein}()},
 \code{\link{kd_design}},
 \code{\link{random_mmd}()},
 \code{\link{summary.kd_design}()}

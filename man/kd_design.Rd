@@ -76,6 +76,7 @@ design_herding(3, mtcars)$data
 }
 \seealso{
 Other designs: 
+\code{\link{as_rsample}()},
 \code{\link{autoplot.kd_design}()},
 \code{\link{design_augment}()},
 \code{\link{design_energy}()},
@@ -84,6 +85,7 @@ Other designs:
 \code{\link{design_mmd}()},
 \code{\link{design_polish}()},
 \code{\link{design_sobol}()},
+\code{\link{design_stein}()},
 \code{\link{random_mmd}()},
 \code{\link{summary.kd_design}()}
 }

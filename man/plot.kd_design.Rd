@@ -45,6 +45,7 @@ plot(design, "potential")
 }
 \seealso{
 Other designs: 
+\code{\link{as_rsample}()},
 \code{\link{design_augment}()},
 \code{\link{design_energy}()},
 \code{\link{design_herding}()},
@@ -52,6 +53,7 @@ Other designs:
 \code{\link{design_mmd}()},
 \code{\link{design_polish}()},
 \code{\link{design_sobol}()},
+\code{\link{design_stein}()},
 \code{\link{kd_design}},
 \code{\link{random_mmd}()},
 \code{\link{summary.kd_design}()}

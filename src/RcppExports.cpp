@@ -142,6 +142,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_herd_stein
+Rcpp::List cpp_herd_stein(int n, const std::string& method, const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericMatrix& gradients, const Rcpp::IntegerVector& start, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_herd_stein(SEXP nSEXP, SEXP methodSEXP, SEXP specSEXP, SEXP xSEXP, SEXP gradientsSEXP, SEXP startSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type method(methodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type gradients(gradientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_herd_stein(n, method, spec, x, gradients, start, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_column_scales
+Rcpp::NumericVector cpp_column_scales(const Rcpp::NumericMatrix& x);
+RcppExport SEXP _kerdesign_cpp_column_scales(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_scales(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_choose_sequentially
 Rcpp::List cpp_choose_sequentially(int n, const std::string& gain, const Rcpp::List& spec, const Rcpp::List& pool, const Rcpp::NumericMatrix& covariance, const Rcpp::NumericMatrix& variance, double floor, const Rcpp::List& settings);
 RcppExport SEXP _kerdesign_cpp_choose_sequentially(SEXP nSEXP, SEXP gainSEXP, SEXP specSEXP, SEXP poolSEXP, SEXP covarianceSEXP, SEXP varianceSEXP, SEXP floorSEXP, SEXP settingsSEXP) {
@@ -474,6 +500,51 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_split_rows
+Rcpp::IntegerVector cpp_split_rows(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const std::vector<double>& rates, int categories, const Rcpp::List& plan, int seed, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_split_rows(SEXP specSEXP, SEXP xSEXP, SEXP ratesSEXP, SEXP categoriesSEXP, SEXP planSEXP, SEXP seedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type rates(ratesSEXP);
+    Rcpp::traits::input_parameter< int >::type categories(categoriesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split_rows(spec, x, rates, categories, plan, seed, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_split_groups
+Rcpp::IntegerVector cpp_split_groups(const Rcpp::List& spec, const Rcpp::NumericMatrix& features, const Rcpp::IntegerVector& groups, const Rcpp::List& plan, int seed, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_split_groups(SEXP specSEXP, SEXP featuresSEXP, SEXP groupsSEXP, SEXP planSEXP, SEXP seedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type features(featuresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split_groups(spec, features, groups, plan, seed, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_group_potentials
+Rcpp::NumericMatrix cpp_group_potentials(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::IntegerVector& groups, const Rcpp::NumericMatrix& landmarks, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_group_potentials(SEXP specSEXP, SEXP xSEXP, SEXP groupsSEXP, SEXP landmarksSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type landmarks(landmarksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_potentials(spec, x, groups, landmarks, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_kernel_matrix
 Rcpp::NumericMatrix cpp_kernel_matrix(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericMatrix& y, const Rcpp::List& settings);
 RcppExport SEXP _kerdesign_cpp_kernel_matrix(SEXP specSEXP, SEXP xSEXP, SEXP ySEXP, SEXP settingsSEXP) {
@@ -648,6 +719,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_climb", (DL_FUNC) &_kerdesign_cpp_climb, 4},
     {"_kerdesign_cpp_column_ranges", (DL_FUNC) &_kerdesign_cpp_column_ranges, 1},
     {"_kerdesign_cpp_herd", (DL_FUNC) &_kerdesign_cpp_herd, 7},
+    {"_kerdesign_cpp_herd_stein", (DL_FUNC) &_kerdesign_cpp_herd_stein, 7},
+    {"_kerdesign_cpp_column_scales", (DL_FUNC) &_kerdesign_cpp_column_scales, 1},
     {"_kerdesign_cpp_choose_sequentially", (DL_FUNC) &_kerdesign_cpp_choose_sequentially, 8},
     {"_kerdesign_cpp_exchange", (DL_FUNC) &_kerdesign_cpp_exchange, 6},
     {"_kerdesign_cpp_anneal_levels", (DL_FUNC) &_kerdesign_cpp_anneal_levels, 7},
@@ -672,6 +745,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_filter", (DL_FUNC) &_kerdesign_cpp_filter, 4},
     {"_kerdesign_cpp_kernel_programme", (DL_FUNC) &_kerdesign_cpp_kernel_programme, 8},
     {"_kerdesign_cpp_stored_programme", (DL_FUNC) &_kerdesign_cpp_stored_programme, 2},
+    {"_kerdesign_cpp_split_rows", (DL_FUNC) &_kerdesign_cpp_split_rows, 7},
+    {"_kerdesign_cpp_split_groups", (DL_FUNC) &_kerdesign_cpp_split_groups, 6},
+    {"_kerdesign_cpp_group_potentials", (DL_FUNC) &_kerdesign_cpp_group_potentials, 5},
     {"_kerdesign_cpp_kernel_matrix", (DL_FUNC) &_kerdesign_cpp_kernel_matrix, 4},
     {"_kerdesign_cpp_kernel_paired", (DL_FUNC) &_kerdesign_cpp_kernel_paired, 4},
     {"_kerdesign_cpp_potential", (DL_FUNC) &_kerdesign_cpp_potential, 6},

@@ -6,6 +6,7 @@
 #include "designs/exchange.h"
 #include "designs/herding.h"
 #include "designs/sequential.h"
+#include "engine/pair_sums.h"
 
 using namespace kerdesign;
 
@@ -21,13 +22,7 @@ Candidates as_candidates(const Kernel& kernel, const Rcpp::List& pool) {
                                               : std::vector<Index>()};
 }
 
-}  // namespace
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_herd(int n, const std::string& method, const Rcpp::List& spec,
-                    const Rcpp::List& pool,
-                    const Rcpp::NumericVector& potential, double energy,
-                    const Rcpp::List& settings) {
+StepRule as_rule(const std::string& method) {
   const std::map<std::string, StepRule> rules{
       {"herding", StepRule::kHerding},
       {"greedy", StepRule::kGreedy},
@@ -35,16 +30,82 @@ Rcpp::List cpp_herd(int n, const std::string& method, const Rcpp::List& spec,
       {"line_search", StepRule::kLineSearch},
       {"exchange", StepRule::kExchange},
       {"simplex", StepRule::kSimplex}};
-  Session session(settings);
-  const KernelPointer kernel = session.kernel(spec);
-  const NestedDesign design =
-      herd(n, rules.at(method), as_candidates(*kernel, pool),
-           {as_buffer(potential), energy}, session.engine);
+  return rules.at(method);
+}
+
+Rcpp::List to_list(const NestedDesign& design) {
   return Rcpp::List::create(
       Rcpp::Named("index") = to_rows(design.index),
       Rcpp::Named("weights") = design.weights,
       Rcpp::Named("squared_mmd") = design.squared_mmd,
       Rcpp::Named("blind_steps") = static_cast<int>(design.blind_steps));
+}
+
+Points side_by_side(const Rcpp::NumericMatrix& left,
+                    const Rcpp::NumericMatrix& right) {
+  const Index size = left.nrow();
+  const Index width = left.ncol();
+  Points points(size, width + right.ncol());
+  for (Index first = 0; first < size; first += kGroup) {
+    for (Index j = 0; j < points.dimension(); ++j) {
+      const double* column = j < width ? left.begin() + j * size
+                                       : right.begin() + (j - width) * size;
+      std::copy_n(column + first, std::min(kGroup, size - first),
+                  points.at(first, j));
+    }
+  }
+  return points;
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_herd(int n, const std::string& method, const Rcpp::List& spec,
+                    const Rcpp::List& pool,
+                    const Rcpp::NumericVector& potential, double energy,
+                    const Rcpp::List& settings) {
+  Session session(settings);
+  const KernelPointer kernel = session.kernel(spec);
+  return to_list(herd(n, as_rule(method), as_candidates(*kernel, pool),
+                      {as_buffer(potential), energy}, session.engine));
+}
+
+// Under a Stein kernel the target's potential is 0, so without a `start` the
+// first point is the one of least energy.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_herd_stein(int n, const std::string& method,
+                          const Rcpp::List& spec, const Rcpp::NumericMatrix& x,
+                          const Rcpp::NumericMatrix& gradients,
+                          const Rcpp::IntegerVector& start,
+                          const Rcpp::List& settings) {
+  Session session(settings);
+  const KernelPointer kernel = session.kernel(spec);
+  const Index size = x.nrow();
+  Candidates pool{
+      *kernel, side_by_side(x, gradients), size, as_indices(start), false, {}};
+  if (pool.start.empty()) {
+    const Buffer energies =
+        paired_values(*kernel, pool.points, pool.points, session.engine.team);
+    pool.start.push_back(
+        std::min_element(energies.begin(), energies.begin() + size) -
+        energies.begin());
+  }
+  return to_list(herd(n, as_rule(method), pool, {Buffer(padded(size)), 0},
+                      session.engine));
+}
+
+// The standard deviation of each column, or 1 if it does not vary.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_column_scales(const Rcpp::NumericMatrix& x) {
+  Rcpp::NumericVector scales(x.ncol(), 1.0);
+  for (int j = 0; j < x.ncol(); ++j) {
+    const Eigen::Map<const Eigen::ArrayXd> column(
+        x.begin() + Index{j} * x.nrow(), x.nrow());
+    const auto shifted = column - column[0];
+    const double squares = (shifted - shifted.mean()).square().sum();
+    if (squares > 0) scales[j] = std::sqrt(squares / (x.nrow() - 1));
+  }
+  return scales;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -13,6 +13,7 @@
 #include "kernels/multiquadric.h"
 #include "kernels/polynomial.h"
 #include "kernels/power.h"
+#include "kernels/stein.h"
 
 namespace kerdesign::KD_PATH {
 
@@ -30,6 +31,7 @@ inline Family find_family(const std::string& name) {
       {"polynomial", polynomial_kernel, nullptr},
       {"power", power_kernel, power_forms},
       {"spherical", spherical_kernel, spherical_forms},
+      {"stein", stein_kernel, nullptr},
       {"triangular", triangular_kernel, triangular_forms},
   };
   for (const Family& family : kFamilies) {
