@@ -10,19 +10,57 @@ exact_structure <- function(model) {
     return("chain")
   }
   if (!is.null(model$distinct)) model <- take_observations(model, model$distinct)
-  if (!is.null(grid_form(model))) "grid"
+  longest <- max(lengths(grid_form(model)$levels), 0)
+  # Eigenvectors cost as much as a Cholesky factor of four times the size.
+  if (longest > 0 && longest <= min(2000, nrow(model$x) / 4)) "grid"
 }
+
+# Up to this many observations, a matrix is as quick as any structure.
+few_observations <- 128
 
 # A function of the logarithms of the parameters, noise last. It returns the
 # `loglik`, with `slopes` its `gradient`, and without a `margin` the `kernel` and
-# the `noise`; or NULL where the covariance is too ill-conditioned for
-# plain_cholesky(). Unless noise is given, the overall `scale` takes its best value.
+# the `noise`; or NULL where the covariance is too ill-conditioned for the
+# solver. Unless noise is given, the overall `scale` takes its best value.
 #
 # An optimiser cannot slide along that wall. Given a `margin`, the function goes
 # on through it, by the logarithmic `excess`. From `margin` before the wall, the
 # `value` is then `loglik` less a penalty, and `gradient` is that of the value.
-likelihood <- function(model, estimated, restricted) {
+#
+# If `informed`, it adds Fisher's `information`, roughly, where that is cheap.
+# The function's attribute `problem` holds the arguments that made it.
+likelihood <- function(model, estimated, restricted,
+                       route = if (length(model$y) > few_observations) exact_structure(model)) {
   profiled <- estimated || all(model$noise == 0)
+  make <- switch(route %||% "dense",
+    chain = chain_likelihood,
+    grid = grid_likelihood,
+    dense = dense_likelihood
+  )
+  exact <- make(model, estimated, restricted, profiled)
+  # The penalty's gradient would miss how the shift of a conditional kernel moves.
+  conditional <- kernel_traits(model$kernel, ncol(model$x))$conditional
+  evaluate <- function(logs, slopes = TRUE, margin = NULL, informed = FALSE) {
+    soft <- !is.null(margin) && !conditional
+    point <- exact$at(logs, slopes, if (soft) exact$wall - margin else Inf, informed)
+    if (is.null(point) || (!soft && point$condition >= exact$wall)) {
+      return(NULL)
+    }
+    point$logs <- logs
+    point$excess <- point$condition - exact$wall
+    if (is.null(margin)) {
+      point$kernel <- rescale_kernel(kernel_at(model, logs), point$scale)
+      point$noise <- point$scale * if (estimated) exp(logs[[length(logs)]]) else model$noise[1]
+    }
+    point
+  }
+  problem <- list(model = model, estimated = estimated, restricted = restricted, route = route)
+  structure(evaluate, problem = problem)
+}
+
+# Each route has a `wall` for its `condition`, and a function `at(logs, slopes, limit, informed)`
+# whose penalty starts where the condition passes `limit`.
+dense_likelihood <- function(model, estimated, restricted, profiled) {
   n <- length(model$y)
   conditional <- kernel_traits(model$kernel, ncol(model$x))$conditional
   columns <- cbind(model$trend, model$y, probe_signs(n))
@@ -31,33 +69,40 @@ likelihood <- function(model, estimated, restricted) {
   own <- seq_len(ncol(engine$powers))
   powers <- rbind(engine$powers, 0)
   if (estimated) powers <- cbind(powers, c(0 * engine$powers[, 1], 1))
-  settings <- engine_settings(serial = engine$serial)
-  settings$report <- function(done) NULL
-  wall <- log(condition_limit)
-  function(logs, slopes = TRUE, margin = NULL) {
+  settings <- quiet_settings(engine$serial)
+  # A shorter step would be lost in rounding error near the wall.
+  step <- 0.01
+  at <- function(logs, slopes, limit, informed) {
     noise <- if (estimated) rep(exp(logs[-own]), n) else model$noise
-    # The penalty's gradient would miss how the shift moves.
-    soft <- !is.null(margin) && !conditional
-    at <- function(spec) {
+    moved <- if (informed && !conditional) {
+      lapply(own, function(j) engine$spec(logs[own] + step * (own == j)))
+    }
+    at_spec <- function(spec) {
       cpp_likelihood(
-        spec, lifted, noise, columns, restricted, profiled, if (soft) wall - margin else Inf, n,
-        slopes, settings
+        spec, lifted, noise, columns, restricted, profiled, limit, n, slopes, as.list(moved),
+        settings
       )
     }
     spec <- engine$spec(logs[own])
-    point <- if (conditional) with_shift(at, spec, lifted, settings) else at(spec)
-    if (is.null(point) || (!soft && point$condition >= wall)) {
+    point <- if (conditional) with_shift(at_spec, spec, lifted, settings) else at_spec(spec)
+    if (is.null(point)) {
       return(NULL)
     }
-    point$logs <- logs
-    point$excess <- point$condition - wall
     if (slopes) point$gradient <- drop(point$gradient %*% powers)
-    if (is.null(margin)) {
-      point$kernel <- rescale_kernel(kernel_at(model, logs), point$scale)
-      point$noise <- point$scale * noise[1]
+    point$information <- if (!is.null(moved)) {
+      kept <- seq_along(logs)
+      (point$information / tcrossprod(c(rep(step, length(own)), 1)))[kept, kept, drop = FALSE]
     }
     point
   }
+  list(at = at, wall = log(condition_limit))
+}
+
+# The search shows its own progress.
+quiet_settings <- function(serial = FALSE) {
+  settings <- engine_settings(serial = serial)
+  settings$report <- function(done) NULL
+  settings
 }
 
 # at(spec), for a conditional kernel. A large enough constant makes it definite,
@@ -71,4 +116,14 @@ with_shift <- function(at, spec, lifted, settings) {
       return(point)
     }
   }
+}
+
+# The trend and the responses in the order of `rows`. The likelihood does not notice
+# that the responses lose their least-squares fit, but the digits of a large mean would be lost.
+ordered_columns <- function(model, rows) {
+  y <- model$y
+  if (ncol(model$trend) > 0) {
+    y <- y - drop(model$trend %*% stats::.lm.fit(model$trend, y, tol = 0)$coefficients)
+  }
+  cbind(model$trend, y)[rows, , drop = FALSE]
 }

@@ -53,6 +53,9 @@ new_chain <- function(form, x, orders, noises, start = 0) {
   chain
 }
 
+# Innovations below this share of the variance are lost in the rounding error of the observations.
+least_innovation <- 1e-22
+
 # The markov_form() of observations that make a chain, or NULL.
 chain_form <- function(observations) {
   if (ncol(observations$x) == 1 && !is.matrix(observations$noise)) markov_form(observations$kernel)
@@ -77,8 +80,7 @@ chain_factor <- function(observations, trend, floor) {
   }
   start <- if (exact) c(x[-1], 1)[1] else 0
   chain <- new_chain(form, x, orders[rows], observations$noise[rows], start)
-  # Innovations below this are lost in the rounding error of the observations.
-  chain$floor <- max(floor, 1e-22) * if (is.null(form$rate)) 0 else 1
+  chain$floor <- max(floor, least_innovation) * if (is.null(form$rate)) 0 else 1
   deviations <- cpp_filter(chain, matrix(0, length(x), 0), "whiten", engine_settings())$diagonal
   used <- deviations > 0
   if (!any(used)) {

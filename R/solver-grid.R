@@ -56,22 +56,60 @@ grid_layout <- function(x) {
 grid_axis <- function(kernel, levels, noisy, floor) {
   line <- list(kernel = kernel, x = matrix(levels), noise = 0 * levels)
   factor <- if (noisy) {
-    parts <- eigen(observation_covariance(line), symmetric = TRUE)
-    structure(
-      list(vectors = parts$vectors, values = pmax(parts$values, 0), rows = seq_along(levels)),
-      class = "kd_rotation"
-    )
+    axis_rotation(observation_covariance(line))
   } else {
     covariance_factor(line, floor = floor)
   }
   list(kernel = kernel, x = take_rows(line$x, factor$rows), factor = factor)
 }
 
-#' @export
-whiten.kd_rotation <- function(factor, values) crossprod(factor$vectors, values)
+# The eigenvectors and eigenvalues of an axis's covariance.
+axis_rotation <- function(covariance) {
+  n <- nrow(covariance)
+  mirrored <- covariance[n:1, n:1]
+  parts <- if (n >= 48 && max(abs(covariance - mirrored)) < 1e-12 * max(covariance)) {
+    mirrored_eigen((covariance + mirrored) / 2)
+  } else {
+    eigen(covariance, symmetric = TRUE)
+  }
+  structure(
+    list(vectors = parts$vectors, values = pmax(parts$values, 0), rows = seq_len(n)),
+    class = "kd_rotation"
+  )
+}
+
+# Evenly spaced levels give a matrix that reads the same backwards. Its eigenvectors
+# are even or odd, and the two halves take a quarter of the time.
+mirrored_eigen <- function(covariance) {
+  n <- nrow(covariance)
+  half <- function(sign, count) {
+    own <- seq_len(count)
+    weights <- ifelse(2 * own == n + 1, sqrt(0.5), 1)
+    folded <- covariance[own, own] + sign * covariance[own, n + 1 - own]
+    parts <- eigen(folded * tcrossprod(weights), symmetric = TRUE)
+    vectors <- matrix(0, n, count)
+    vectors[own, ] <- parts$vectors * (sqrt(0.5) / weights)
+    vectors[n + 1 - own, ] <- sign * vectors[own, ]
+    list(vectors = vectors, values = parts$values)
+  }
+  even <- half(1, ceiling(n / 2))
+  odd <- half(-1, floor(n / 2))
+  list(vectors = cbind(even$vectors, odd$vectors), values = c(even$values, odd$values))
+}
 
 #' @export
-whiten_transposed.kd_rotation <- function(factor, values) factor$vectors %*% values
+whiten.kd_rotation <- function(factor, values) row_products(t(factor$vectors), t(values))
+
+#' @export
+whiten_transposed.kd_rotation <- function(factor, values) row_products(factor$vectors, t(values))
+
+# tcrossprod(x, y), on the vector engine if it is large.
+row_products <- function(x, y) {
+  if (nrow(x) < 16 || as.double(length(x)) * nrow(y) < 2e5) {
+    return(tcrossprod(x, y))
+  }
+  cpp_kernel_matrix(leaf_spec("polynomial", seq_len(ncol(x)), c(0, 1)), x, y, engine_settings())
+}
 
 outer_product <- function(vectors) Reduce(function(a, b) c(outer(a, b)), vectors)
 

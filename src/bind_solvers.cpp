@@ -2,6 +2,7 @@
 #include <string>
 
 #include "bind_eigen.h"
+#include "estimation/chain_likelihood.h"
 #include "estimation/cholesky.h"
 #include "estimation/likelihood.h"
 #include "estimation/nonnegative_qp.h"
@@ -16,6 +17,26 @@ namespace {
 const double* numbers(const Rcpp::List& list, const char* name) {
   if (!list.containsElementNamed(name)) return nullptr;
   return REAL(list[name]);
+}
+
+// `chain` is from new_chain().
+Chain as_chain(const Rcpp::List& chain) {
+  return {Rf_xlength(chain["noises"]), Rcpp::as<int>(chain["states"]),
+          numbers(chain, "gaps"), numbers(chain, "drifts"),
+          numbers(chain, "variances"), INTEGER(chain["orders"]),
+          numbers(chain, "noises"), Rcpp::as<double>(chain["floor"])};
+}
+
+Rcpp::List to_point(const Likelihood& likelihood,
+                    const std::vector<double>& gradient,
+                    const std::vector<double>& information) {
+  return Rcpp::List::create(
+      Rcpp::Named("loglik") = likelihood.loglik,
+      Rcpp::Named("value") = likelihood.loglik - likelihood.penalty,
+      Rcpp::Named("scale") = likelihood.scale,
+      Rcpp::Named("condition") = likelihood.condition,
+      Rcpp::Named("gradient") = gradient,
+      Rcpp::Named("information") = information);
 }
 
 // A leaf that has an element `stretched` has its rates fitted.
@@ -119,21 +140,27 @@ Rcpp::NumericMatrix cpp_precision(const Rcpp::NumericMatrix& lower,
 
 // The fields of a Likelihood, or NULL. `noise` is a vector or a matrix. With
 // `slopes`, the `gradient` is that of scale_gradient(), and then the noise's.
+// The `information` is for the steps to the specs that are `moved`.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_likelihood(const Rcpp::List& spec, const Rcpp::NumericMatrix& x,
                     const Rcpp::NumericVector& noise,
                     const Rcpp::NumericMatrix& columns, bool restricted,
                     bool profiled, double limit, double stiffness, bool slopes,
-                    const Rcpp::List& settings) {
+                    const Rcpp::List& moved, const Rcpp::List& settings) {
   const int size = slopes ? x.nrow() : 0;
   Rcpp::NumericMatrix weights = Rcpp::no_init(size, size);
   Session session(settings);
   const KernelTree tree = as_tree(spec, session);
   const Points points = as_points(x);
-  const auto result = likelihood(
+  std::vector<KernelPointer> others;
+  for (R_xlen_t k = 0; k < moved.size(); ++k) {
+    others.push_back(session.kernel(moved[k]));
+  }
+  const auto result = dense_likelihood(
       {*tree.kernel, points, noise.begin(), noise.size() > x.nrow(),
        columns.begin(), columns.ncol() - 2, restricted, profiled},
-      {limit, stiffness}, slopes ? weights.begin() : nullptr, session.engine);
+      {limit, stiffness}, slopes ? weights.begin() : nullptr, others,
+      session.engine);
   if (!result) return R_NilValue;
   std::vector<double> gradient;
   if (slopes) {
@@ -141,16 +168,43 @@ SEXP cpp_likelihood(const Rcpp::List& spec, const Rcpp::NumericMatrix& x,
                    gradient, session.engine.team);
     gradient.push_back(result->noise_slope);
   }
-  return Rcpp::List::create(
-      Rcpp::Named("loglik") = result->loglik,
-      Rcpp::Named("value") = result->loglik - result->penalty,
-      Rcpp::Named("scale") = result->scale,
-      Rcpp::Named("condition") = result->condition,
-      Rcpp::Named("gradient") = gradient);
+  return to_point(result->likelihood, gradient, result->information);
 }
 
-// `task` is "whiten", "transposed" or "smooth". The `diagonal` is the filter's
-// variances for the last, and otherwise its deviations.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_scale_gradient(const Rcpp::List& spec,
+                                       const Rcpp::NumericMatrix& x,
+                                       const Rcpp::NumericMatrix& weights,
+                                       double total,
+                                       const Rcpp::List& settings) {
+  Session session(settings);
+  std::vector<double> gradient;
+  scale_gradient(as_tree(spec, session), as_points(x), weights.begin(), total,
+                 gradient, session.engine.team);
+  return gradient;
+}
+
+// The fields of a ChainLikelihood, or NULL. `factors` holds the variance, the
+// rate and the ratio.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_chain_likelihood(const Rcpp::List& chain,
+                          const std::vector<double>& factors,
+                          const Rcpp::NumericMatrix& columns, bool restricted,
+                          bool profiled, double limit, double stiffness,
+                          bool slopes, const Rcpp::List& settings) {
+  Session session(settings);
+  const auto result = chain_likelihood(
+      {as_chain(chain), factors[0], factors[1], factors[2], columns.begin(),
+       columns.ncol() - 1, restricted, profiled},
+      {limit, stiffness}, slopes, session.engine.team);
+  if (!result) return R_NilValue;
+  return to_point(result->likelihood,
+                  {result->gradient.begin(), result->gradient.end()},
+                  {result->information.begin(), result->information.end()});
+}
+
+// `task` is "whiten", "colour", "transposed" or "smooth". The `diagonal` is the
+// filter's variances for the last, and otherwise its deviations.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_filter(const Rcpp::List& chain,
                       const Rcpp::NumericMatrix& values,
@@ -159,15 +213,13 @@ Rcpp::List cpp_filter(const Rcpp::List& chain,
   Eigen::Map<Eigen::MatrixXd> columns(result.begin(), result.nrow(),
                                       result.ncol());
   Session session(settings);
-  const auto filter =
-      make_filter({values.nrow(), Rcpp::as<int>(chain["states"]),
-                   numbers(chain, "gaps"), numbers(chain, "drifts"),
-                   numbers(chain, "variances"), INTEGER(chain["orders"]),
-                   numbers(chain, "noises"), Rcpp::as<double>(chain["floor"])},
-                  {columns.data(), columns.rows(),
-                   task == "transposed" ? 0 : columns.cols()},
-                  task != "whiten", session.engine.team);
-  if (task != "whiten") filter->whiten_transposed(columns);
+  Pass pass = task == "colour" ? Pass::kColour : Pass::kKeep;
+  if (task == "whiten") pass = Pass::kWhiten;
+  const auto filter = make_filter(as_chain(chain),
+                                  {columns.data(), columns.rows(),
+                                   task == "transposed" ? 0 : columns.cols()},
+                                  pass, session.engine.team);
+  if (pass == Pass::kKeep) filter->whiten_transposed(columns);
   return Rcpp::List::create(
       Rcpp::Named("values") = result,
       Rcpp::Named("diagonal") =

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <vector>
 
+#include "engine/pair_sums.h"
 #include "estimation/cholesky.h"
 
 namespace kerdesign {
@@ -69,19 +70,19 @@ void whiten(const Triangle& factor, std::vector<Vector>& columns,
   });
 }
 
+// `direction` has length 1.
+void remove_part(const Vector& direction, Vector& values) {
+  const double share = dot(direction, values);
+  for (Index i = 0; i < length(values); ++i) values[i] -= share * direction[i];
+}
+
 // Gram-Schmidt, twice over for accuracy. Returns the squared length of what
 // each column adds to those before it.
 Vector orthonormalise(std::vector<Vector>& columns, Team& team) {
   Vector squares;
   for (Index j = 0; j < length(columns); ++j) {
     team.poll();
-    for (Index k = 0; k < 2 * j; ++k) {
-      const Vector& earlier = columns[k % j];
-      const double share = dot(earlier, columns[j]);
-      for (Index i = 0; i < length(earlier); ++i) {
-        columns[j][i] -= share * earlier[i];
-      }
-    }
+    for (Index k = 0; k < 2 * j; ++k) remove_part(columns[k % j], columns[j]);
     squares.push_back(normalise(columns[j]));
   }
   return squares;
@@ -155,11 +156,60 @@ double noise_slope(const LinearModel& model, const double* weights) {
   return slope;
 }
 
+Vector kernel_times(const Kernel& kernel, const Points& x, const Buffer& values,
+                    Team& team) {
+  const Buffer products = self_potential(kernel, x, values, true, team);
+  return {products.begin(), products.begin() + x.size()};
+}
+
+// Half the inner products of the changes in covariance * pull, after whitening
+// and without their parts along the orthonormal `basis`.
+Vector average_information(const LinearModel& model,
+                           const std::vector<KernelPointer>& moved,
+                           const Triangle& factor, const Vector& pull,
+                           const std::vector<Vector>& basis, Engine& engine) {
+  const Index n = factor.size();
+  const Buffer values = padded_copy(pull.data(), n);
+  const Vector before = kernel_times(model.kernel, model.x, values, engine.team);
+  std::vector<Vector> changes;
+  for (const KernelPointer& kernel : moved) {
+    changes.push_back(kernel_times(*kernel, model.x, values, engine.team));
+    for (Index i = 0; i < n; ++i) changes.back()[i] -= before[i];
+  }
+  changes.emplace_back(n);
+  // A matrix of noise is never estimated.
+  for (Index i = 0; !model.correlated && i < n; ++i) {
+    changes.back()[i] = model.noise[i] * pull[i];
+  }
+  whiten(factor, changes, engine);
+  for (Vector& change : changes) {
+    for (const Vector& direction : basis) remove_part(direction, change);
+  }
+  Vector information;
+  for (const Vector& a : changes) {
+    for (const Vector& b : changes) information.push_back(dot(a, b) / 2);
+  }
+  return information;
+}
+
 }  // namespace
 
-std::optional<Likelihood> likelihood(const LinearModel& model,
-                                     ConditionPenalty penalty, double* weights,
-                                     Engine& engine) {
+std::optional<Likelihood> profile_likelihood(LikelihoodSums sums, bool profiled,
+                                             ConditionPenalty penalty) {
+  const double scale = profiled ? sums.squares / sums.count : 1;
+  const double misfit = sums.squares / scale;
+  const double deviance = sums.count * (kLogTwoPi + std::log(scale)) + misfit +
+                          sums.log_determinants;
+  if (!std::isfinite(deviance + sums.condition)) return std::nullopt;
+  const double excess = std::max(sums.condition - penalty.limit, 0.0);
+  const double force = 2 * penalty.stiffness * excess;
+  return Likelihood{-deviance / 2,      scale, sums.condition,
+                    force * excess / 2, force, misfit};
+}
+
+std::optional<DenseLikelihood> dense_likelihood(
+    const LinearModel& model, ConditionPenalty penalty, double* weights,
+    const std::vector<KernelPointer>& moved, Engine& engine) {
   const Index n = model.x.size();
   Vector variances;
   Triangle factor(
@@ -184,16 +234,16 @@ std::optional<Likelihood> likelihood(const LinearModel& model,
 
   const Index spent = model.restricted ? model.terms : 0;
   const auto count = static_cast<double>(n - spent);
-  const double scale = model.profiled ? squares.back() / count : 1;
-  const double misfit = squares.back() / scale;
-  double deviance = count * (kLogTwoPi + std::log(scale)) + misfit;
-  for (Index i = 0; i < n; ++i) deviance += 2 * std::log(factor.pivot(i));
-  for (Index j = 0; j < spent; ++j) deviance += std::log(squares[j]);
-  if (!std::isfinite(deviance + condition.value)) return std::nullopt;
-  const double excess = std::max(condition.value - penalty.limit, 0.0);
-  const double force = 2 * penalty.stiffness * excess;
-  Likelihood result{-deviance / 2,      scale, condition.value,
-                    force * excess / 2, 0,     0};
+  double determinants = 0;
+  for (Index i = 0; i < n; ++i) determinants += 2 * std::log(factor.pivot(i));
+  for (Index j = 0; j < spent; ++j) determinants += std::log(squares[j]);
+  const auto likelihood =
+      profile_likelihood({determinants, squares.back(), count, condition.value},
+                         model.profiled, penalty);
+  if (!likelihood) return std::nullopt;
+  const double misfit = likelihood->misfit;
+  const double force = likelihood->force;
+  DenseLikelihood result{*likelihood, 0, 0, {}};
   if (weights == nullptr) return result;
 
   std::vector<Vector> pulls{factor.solve_transposed(columns.back())};
@@ -214,6 +264,12 @@ std::optional<Likelihood> likelihood(const LinearModel& model,
   // The two slopes add up to that of a factor on the whole covariance.
   result.noise_slope = noise_slope(model, weights);
   result.kernel_slope = (misfit - count) / 2 - result.noise_slope;
+  if (!moved.empty()) {
+    if (!model.profiled) columns.pop_back();
+    result.information =
+        average_information(model, moved, factor, pulls[0], columns, engine);
+    for (double& entry : result.information) entry *= misfit;
+  }
   return result;
 }
 

@@ -4,6 +4,7 @@
 #define KERDESIGN_ESTIMATION_LIKELIHOOD_H_
 
 #include <optional>
+#include <vector>
 
 #include "engine/engine.h"
 #include "engine/kernel.h"
@@ -36,17 +37,38 @@ struct Likelihood {
   // larger, of the most that a variance exceeds its pivot by.
   double condition;
   double penalty;
+  double force;   // the penalty's derivative in the condition
+  double misfit;  // the sum of the squared whitened residuals, at that scale
+};
+
+// What a factor of the covariance says of the data.
+struct LikelihoodSums {
+  double log_determinants;  // of the covariance and, for REML, the trend's
+  double squares;           // of the whitened residuals
+  double count;             // of the observations, less any spent on the trend
+  double condition;
+};
+
+// Empty unless it is finite.
+std::optional<Likelihood> profile_likelihood(LikelihoodSums sums, bool profiled,
+                                             ConditionPenalty penalty);
+
+struct DenseLikelihood {
+  Likelihood likelihood;
   // The derivatives of loglik - penalty in the logarithm of a factor on the
   // kernel, and of one on the noise. They are set along with the weights.
   double kernel_slope;
   double noise_slope;
+  // The average information (Gilmour, Thompson and Cullis 1995) for the steps
+  // to each of the `moved` kernels, and then for the logarithm of the noise.
+  std::vector<double> information;
 };
 
 // Empty if the covariance is singular. Unless `weights` is null, it takes the
 // derivative of loglik - penalty in each entry of the covariance.
-std::optional<Likelihood> likelihood(const LinearModel& model,
-                                     ConditionPenalty penalty, double* weights,
-                                     Engine& engine);
+std::optional<DenseLikelihood> dense_likelihood(
+    const LinearModel& model, ConditionPenalty penalty, double* weights,
+    const std::vector<KernelPointer>& moved, Engine& engine);
 
 }  // namespace kerdesign
 

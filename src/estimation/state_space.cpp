@@ -1,49 +1,34 @@
 #include "estimation/state_space.h"
 
-#include "estimation/transitions.h"
-
 namespace kerdesign {
 
 namespace {
 
-// Rotates the columns of `array` until its row `row` is 0 to the right of the
-// diagonal. That leaves array * array' as it is.
-template <class Array>
-void clear_row(Array& array, int row) {
-  for (int j = row + 1; j < array.cols(); ++j) {
-    const double a = array(row, row);
-    const double b = array(row, j);
-    const double norm = std::sqrt(a * a + b * b);
-    if (b == 0 || norm == 0) continue;
-    const auto left = array.col(row).eval();
-    array.col(row) = (a / norm) * left + (b / norm) * array.col(j);
-    array.col(j) = (a / norm) * array.col(j) - (b / norm) * left;
-    array(row, j) = 0;
-  }
-}
-
 template <int kStates>
 class KalmanFilter final : public Filter {
  public:
-  KalmanFilter(const Chain& chain, Columns values, bool keep_steps, Team& team)
+  KalmanFilter(const Chain& chain, Columns values, Pass pass, Team& team)
       : chain_(chain),
-        steps_(keep_steps ? chain.size : 0),
+        steps_(pass == Pass::kKeep ? chain.size : 0),
         deviations_(chain.size) {
-    Matrix root = Matrix::Zero();  // of the state's covariance
-    std::vector<Vector, Eigen::aligned_allocator<Vector>> states(
-        values.cols(), Vector::Zero());
+    Forward filter(chain, 1);
+    std::vector<State> means(values.cols());
     for (Index i = 0; i < chain.size; ++i) {
       if (i % 4096 == 0) team.poll();
-      const Transition<kStates> move = transition(i);
-      Eigen::Matrix<double, kStates, 2 * kStates> ahead;
-      ahead << root + move.drift * root, move.noise;
-      for (int row = 0; row < kStates; ++row) clear_row(ahead, row);
-      root = ahead.template leftCols<kStates>();
-      Step step{move.drift, root * root.row(chain.orders[i]).transpose()};
-      if (std::isfinite(chain.noises[i])) observe(i, root, step.gain);
-      for (Index j = 0; j < values.cols(); ++j)
-        forward(i, step, states[j], values(i, j));
-      if (keep_steps) steps_[i] = step;
+      const auto& drift = filter.advance(i);
+      State gain;
+      if (std::isfinite(chain.noises[i])) {
+        deviations_[i] =
+            std::sqrt(filter.observe(chain.orders[i], chain.noises[i], gain));
+      }
+      if (deviations_[i] == 0) gain = filter.covariances(chain.orders[i]);
+      for (Index j = 0; j < values.cols(); ++j) {
+        forward(i, drift, gain, pass == Pass::kColour, means[j], values(i, j));
+      }
+      for (int a = 0; pass == Pass::kKeep && a < kStates; ++a) {
+        steps_[i].gain[a] = gain[a];
+        for (int b = 0; b < kStates; ++b) steps_[i].drift(a, b) = drift[a][b];
+      }
     }
   }
 
@@ -78,6 +63,8 @@ class KalmanFilter final : public Filter {
   }
 
  private:
+  using Forward = Kalman<kStates, double>;
+  using State = typename Forward::State;
   using Matrix = Eigen::Matrix<double, kStates, kStates>;
   using Vector = Eigen::Matrix<double, kStates, 1>;
 
@@ -88,38 +75,23 @@ class KalmanFilter final : public Filter {
     Vector gain;
   };
 
-  Transition<kStates> transition(Index i) const {
-    if (chain_.gaps != nullptr)
-      return matern_transition<kStates>(chain_.gaps[i]);
-    return {Matrix::Constant(chain_.drifts[i]),
-            Matrix::Constant(std::sqrt(chain_.variances[i]))};
-  }
-
-  void observe(Index i, Matrix& root, Vector& gain) {
+  // Turns a value into its standardised innovation or, to `colour`, the other
+  // way. Where nothing is observed, it gives the forecast.
+  void forward(Index i, const typename Forward::Drift& drift, const State& gain,
+               bool colour, State& mean, double& value) const {
     const int order = chain_.orders[i];
-    Eigen::Matrix<double, kStates + 1, kStates + 1> joint;
-    joint << std::sqrt(chain_.noises[i]), root.row(order), Vector::Zero(), root;
-    clear_row(joint, 0);
-    if (!(joint(0, 0) * joint(0, 0) > chain_.floor)) return;
-    deviations_[i] = joint(0, 0);
-    gain = joint.col(0).template tail<kStates>() / joint(0, 0);
-    root = joint.template bottomRightCorner<kStates, kStates>();
-    if (chain_.noises[i] == 0) root.row(order).setZero();
-  }
-
-  // Standardised innovations, and the forecast where nothing is observed.
-  void forward(Index i, const Step& step, Vector& state, double& value) const {
-    const int order = chain_.orders[i];
-    const Vector change = step.drift * state;
-    const double innovation = (value - state[order]) - change[order];
-    state += change;
+    double innovation = Forward::forecast(drift, order, value, mean);
     if (deviations_[i] == 0) {
-      value = state[order];
+      value = mean[order];
       return;
     }
-    state += innovation * step.gain;
-    if (chain_.noises[i] == 0) state[order] = value;
-    value = innovation / deviations_[i];
+    if (colour) {
+      innovation = value * deviations_[i];
+      value = mean[order] + innovation;
+    }
+    Forward::correct(gain, innovation, mean);
+    if (chain_.noises[i] == 0) mean[order] = value;
+    if (!colour) value = innovation / deviations_[i];
   }
 
   // The adjoint of forward(), which also corrects the forecasts.
@@ -146,14 +118,14 @@ class KalmanFilter final : public Filter {
 
 std::unique_ptr<const Filter> make_filter(const Chain& chain,
                                           const Filter::Columns& values,
-                                          bool keep_steps, Team& team) {
+                                          Pass pass, Team& team) {
   if (chain.states == 1) {
-    return std::make_unique<KalmanFilter<1>>(chain, values, keep_steps, team);
+    return std::make_unique<KalmanFilter<1>>(chain, values, pass, team);
   }
   if (chain.states == 2) {
-    return std::make_unique<KalmanFilter<2>>(chain, values, keep_steps, team);
+    return std::make_unique<KalmanFilter<2>>(chain, values, pass, team);
   }
-  return std::make_unique<KalmanFilter<3>>(chain, values, keep_steps, team);
+  return std::make_unique<KalmanFilter<3>>(chain, values, pass, team);
 }
 
 }  // namespace kerdesign

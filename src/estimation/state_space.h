@@ -1,5 +1,5 @@
 // The Cholesky factor L of a Markov field's covariance, applied in linear time
-// by a square-root Kalman filter. Matrices have a row for each point of the
+// by a Kalman filter. Matrices have a row for each point of the
 // chain, and are changed in place.
 #ifndef KERDESIGN_ESTIMATION_STATE_SPACE_H_
 #define KERDESIGN_ESTIMATION_STATE_SPACE_H_
@@ -9,22 +9,9 @@
 #include <vector>
 
 #include "engine/team.h"
+#include "estimation/kalman.h"
 
 namespace kerdesign {
-
-// Sorted points. Each array has `size` entries.
-struct Chain {
-  Index size;
-  int states;
-  const double* gaps;  // for a Matern kernel; the first is infinite
-  // Or, with no gaps, for one state: the relative change of the mean, and the
-  // variance that each step adds.
-  const double* drifts;
-  const double* variances;
-  const int* orders;     // of the derivative at each point
-  const double* noises;  // variances; infinite where nothing is observed
-  double floor;          // an observation with no more variance is passed over
-};
 
 class Filter {
  public:
@@ -43,11 +30,16 @@ class Filter {
   virtual std::vector<double> variances() const = 0;
 };
 
-// Runs the filter, and multiplies `values` by L^-1 on the way. The methods that
-// go backwards need `keep_steps`, which is most of the memory.
+enum class Pass {
+  kWhiten,  // multiplies by L^-1
+  kKeep,    // and keeps the steps, most of the memory, for going backwards
+  kColour   // multiplies by L
+};
+
+// Runs the filter, and changes `values` on the way.
 std::unique_ptr<const Filter> make_filter(const Chain& chain,
                                           const Filter::Columns& values,
-                                          bool keep_steps, Team& team);
+                                          Pass pass, Team& team);
 
 }  // namespace kerdesign
 

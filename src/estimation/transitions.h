@@ -1,83 +1,189 @@
 // One step of a Markov field on the line. Its state is the field and its first
-// kStates - 1 derivatives.
+// kStates - 1 derivatives. A Number is a double, or a Dual whose first slope is
+// in the logarithm of the rate.
 #ifndef KERDESIGN_ESTIMATION_TRANSITIONS_H_
 #define KERDESIGN_ESTIMATION_TRANSITIONS_H_
 
-#include <Eigen/Cholesky>
-#include <Eigen/Core>
+#include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
+
+#include "estimation/dual.h"
+
+// Unrolled, the small matrices stay in registers and their zeros cost nothing.
+#define KD_SMALL_LOOP _Pragma("GCC unroll 6") for
 
 namespace kerdesign {
 
-// The state changes by drift * state + noise * z, for standard normal z.
-// Keeping the change apart from the state preserves its digits in short steps.
-template <int kStates>
-struct Transition {
-  using Matrix = Eigen::Matrix<double, kStates, kStates>;
-  Matrix drift;
-  Matrix noise;
+template <int kRows, int kColumns, class Number>
+using Small = std::array<std::array<Number, kColumns>, kRows>;
+
+// The covariance L diag(pivots) L', where L has 1 on its diagonal and `lower`
+// below it. This is as accurate as a square root, and takes none.
+template <int kSize, class Number>
+struct Factored {
+  Small<kSize, kSize, Number> lower;
+  std::array<Number, kSize> pivots;
 };
 
-// The integrals of u^k exp(-u) over [0, t], for k = 0, ..., 4.
-inline std::array<double, 5> lower_gammas(double t) {
-  std::array<double, 5> values{};
-  const double decay = std::exp(-t);
-  if (t > 3) {
-    values[0] = 1 - decay;
-    for (int k = 1; k < 5; ++k) {
-      values[k] = k * values[k - 1] - std::pow(t, k) * decay;
-    }
-    return values;
-  }
-  // A series of positive terms, and then a recurrence that only adds.
-  const std::array<double, 5> powers{1, t, t * t, t * t * t, t * t * t * t};
-  double term = powers[4] * t * decay / 5;
-  for (int k = 6; term > 1e-17 * values[4]; ++k) {
-    values[4] += term;
-    term *= t / k;
-  }
-  for (int k = 4; k > 0; --k) {
-    values[k - 1] = (values[k] + powers[k] * decay) / k;
-  }
-  return values;
-}
+// The state changes by drift * state, plus an independent `noise`. Keeping the
+// change apart from the state preserves its digits in short steps.
+template <int kStates, class Number>
+struct Transition {
+  Small<kStates, kStates, Number> drift;
+  Factored<kStates, Number> noise;
+};
 
-// The Matern kernel of order kStates - 1/2 and variance 1, over a gap that is
-// in units of one over its rate. The field solves (D + 1)^kStates f = noise.
+// The probabilities that a Poisson count is k, and that it is `above` k.
+template <int kTop>
+struct Poisson {
+  std::array<double, kTop + 1> at;
+  std::array<double, kTop + 1> above;
+
+  explicit Poisson(double mean) {
+    static constexpr auto kReciprocals = [] {
+      std::array<double, 32> values{};
+      for (int k = 1; k < 32; ++k) values[k] = 1.0 / k;
+      return values;
+    }();
+    at[0] = std::exp(-mean);
+    KD_SMALL_LOOP(int k = 1; k <= kTop; ++k) {
+      at[k] = at[k - 1] * (mean * kReciprocals[k]);
+    }
+    double tail = 0;
+    if (mean > 0.1 + 0.4 * kTop) {
+      tail = 1;
+      for (const double share : at) tail -= share;
+    } else {
+      // A series of positive terms, where the difference would lose digits.
+      double term = at[kTop];
+      for (int k = kTop + 1; term > 1e-16 * tail; ++k) {
+        term *= mean * kReciprocals[k];
+        tail += term;
+      }
+    }
+    KD_SMALL_LOOP(int k = kTop; k >= 0; --k) {
+      above[k] = tail;
+      tail += at[k];
+    }
+  }
+};
+
+// The Matern field of order kStates - 1/2 solves (D + 1)^kStates f = noise. Its
+// generator is N - I for a nilpotent N, so a step is a short series.
 template <int kStates>
-Transition<kStates> matern_transition(double gap) {
-  using Matrix = typename Transition<kStates>::Matrix;
-  constexpr int kOrder = kStates - 1;
-  constexpr double kBinomials[3][3] = {{1}, {1, 2}, {1, 3, 3}};
-  constexpr double kIntensity[3] = {2, 4, 16.0 / 3};
-  const double h = std::min(gap, 700.0);
+struct MaternSeries {
+  // N^k
+  std::array<Small<kStates, kStates, double>, kStates> powers{};
+  // The noise's covariance is the sum of these times Poisson(2 gap).above.
+  std::array<Small<kStates, kStates, double>, 2 * kStates - 1> noises{};
 
-  // The generator is nilpotent - I, so its exponential is a short series.
-  Matrix nilpotent = Matrix::Identity();
-  for (int j = 0; j < kStates; ++j) {
-    if (j > 0) nilpotent(j - 1, j) = 1;
-    nilpotent(kOrder, j) -= kBinomials[kOrder][j];
-  }
-  const std::array<Matrix, 3> series{Matrix::Identity(), nilpotent,
-                                     nilpotent * nilpotent / 2};
-  Transition<kStates> step;
-  step.drift = std::expm1(-h) * series[0] +
-               std::exp(-h) * h * (series[1] + h * series[2]);
-  step.drift(0, 0) = -lower_gammas(h)[kOrder] / std::max(kOrder, 1);
-
-  const std::array<double, 5> gammas = lower_gammas(2 * h);
-  Matrix covariance = Matrix::Zero();
-  for (int a = 0; a < kStates; ++a) {
-    for (int b = 0; b < kStates; ++b) {
-      covariance += (kIntensity[kOrder] * gammas[a + b] / (2 << (a + b))) *
-                    series[a].col(kOrder) * series[b].col(kOrder).transpose();
+  constexpr MaternSeries() {
+    constexpr int kOrder = kStates - 1;
+    constexpr double kBinomials[3][3] = {{1}, {1, 2}, {1, 3, 3}};
+    constexpr double kIntensity[3] = {2, 4, 16.0 / 3};
+    constexpr double kFactorials[5] = {1, 1, 2, 6, 24};
+    for (int j = 0; j < kStates; ++j) {
+      powers[0][j][j] = 1;
+      for (int k = 1; k < kStates; ++k) {
+        for (int i = 0; i < kStates; ++i) {
+          powers[k][i][j] += powers[k - 1][i][j];
+          if (i > 0) powers[k][i - 1][j] += powers[k - 1][i][j];
+          powers[k][kOrder][j] -= kBinomials[kOrder][i] * powers[k - 1][i][j];
+        }
+      }
+    }
+    for (int a = 0; a < kStates; ++a) {
+      for (int b = 0; b < kStates; ++b) {
+        const double weight = kIntensity[kOrder] * kFactorials[a + b] /
+                              (kFactorials[a] * kFactorials[b] * (2 << (a + b)));
+        for (int i = 0; i < kStates; ++i) {
+          for (int j = 0; j < kStates; ++j) {
+            noises[a + b][i][j] +=
+                weight * powers[a][i][kOrder] * powers[b][j][kOrder];
+          }
+        }
+      }
     }
   }
-  step.noise.setZero();
-  if (covariance(0, 0) > 0) step.noise = covariance.llt().matrixL();
-  return step;
+};
+
+// The sum of weights[k] * matrices[k][i][j].
+template <class Matrices, class Number, std::size_t kCount>
+inline Number combine(const Matrices& matrices, int i, int j,
+                      const std::array<Number, kCount>& weights) {
+  Number sum{};
+  KD_SMALL_LOOP(std::size_t k = 0; k < kCount; ++k) {
+    if (matrices[k][i][j] != 0) sum = sum + matrices[k][i][j] * weights[k];
+  }
+  return sum;
 }
+
+// For variance 1, over a gap that is in units of one over the rate.
+template <int kStates, class Number>
+void matern_transition(double gap, Transition<kStates, Number>& step) {
+  static constexpr MaternSeries<kStates> kSeries;
+  constexpr int kOrder = kStates - 1;
+  // Nothing is remembered over a longer step.
+  const double h = std::min(gap, 60.0);
+
+  const Poisson<kOrder> once(h);
+  std::array<Number, kStates> terms;
+  terms[0] = number<Number>(-once.above[0], -h * once.at[0]);
+  KD_SMALL_LOOP(int k = 1; k < kStates; ++k) {
+    terms[k] = number<Number>(once.at[k], (k - h) * once.at[k]);
+  }
+  KD_SMALL_LOOP(int i = 0; i < kStates; ++i) {
+    KD_SMALL_LOOP(int j = 0; j < kStates; ++j) {
+      step.drift[i][j] = combine(kSeries.powers, i, j, terms);
+    }
+  }
+  step.drift[0][0] = number<Number>(-once.above[kOrder], -h * once.at[kOrder]);
+
+  const Poisson<2 * kOrder> twice(2 * h);
+  std::array<Number, 2 * kOrder + 1> tails;
+  KD_SMALL_LOOP(int k = 0; k <= 2 * kOrder; ++k) {
+    tails[k] = number<Number>(twice.above[k], 2 * h * twice.at[k]);
+  }
+  auto& [lower, pivots] = step.noise;
+  KD_SMALL_LOOP(int i = 0; i < kStates; ++i) {
+    std::array<Number, kStates> row;
+    KD_SMALL_LOOP(int j = 0; j <= i; ++j) {
+      row[j] = combine(kSeries.noises, i, j, tails);
+      KD_SMALL_LOOP(int k = 0; k < j; ++k) {
+        row[j] = row[j] - row[k] * lower[j][k];
+      }
+      if (j == i) break;
+      lower[i][j] = value_of(pivots[j]) > 0 ? row[j] / pivots[j] : Number{};
+    }
+    pivots[i] = row[i];
+  }
+}
+
+// Remembers recent transitions, as a regular series has few distinct gaps.
+template <int kStates, class Number>
+class MaternTransitions {
+ public:
+  MaternTransitions() { gaps_.fill(-1); }
+
+  const Transition<kStates, Number>& over(double gap) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &gap, sizeof(bits));
+    const std::size_t slot = (bits * 0x9E3779B97F4A7C15U) >> (64 - kSlotBits);
+    if (gaps_[slot] != gap) {
+      gaps_[slot] = gap;
+      matern_transition(gap, steps_[slot]);
+    }
+    return steps_[slot];
+  }
+
+ private:
+  static constexpr int kSlotBits = 5;
+  std::array<double, 1 << kSlotBits> gaps_;
+  std::array<Transition<kStates, Number>, 1 << kSlotBits> steps_{};
+};
 
 }  // namespace kerdesign
 
