@@ -129,8 +129,16 @@ cpp_precision <- function(lower, settings) {
     .Call(`_kerdesign_cpp_precision`, lower, settings)
 }
 
-cpp_likelihood <- function(spec, x, noise, columns, restricted, profiled, limit, stiffness, slopes, settings) {
-    .Call(`_kerdesign_cpp_likelihood`, spec, x, noise, columns, restricted, profiled, limit, stiffness, slopes, settings)
+cpp_likelihood <- function(spec, x, noise, columns, restricted, profiled, limit, stiffness, slopes, moved, settings) {
+    .Call(`_kerdesign_cpp_likelihood`, spec, x, noise, columns, restricted, profiled, limit, stiffness, slopes, moved, settings)
+}
+
+cpp_scale_gradient <- function(spec, x, weights, total, settings) {
+    .Call(`_kerdesign_cpp_scale_gradient`, spec, x, weights, total, settings)
+}
+
+cpp_chain_likelihood <- function(chain, factors, columns, restricted, profiled, limit, stiffness, slopes, settings) {
+    .Call(`_kerdesign_cpp_chain_likelihood`, chain, factors, columns, restricted, profiled, limit, stiffness, slopes, settings)
 }
 
 cpp_filter <- function(chain, values, task, settings) {

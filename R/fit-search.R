@@ -4,18 +4,41 @@
 
 # The best point, as `evaluate` gives it, and whether it `converged`; or NULL.
 maximise_likelihood <- function(evaluate, space, n) {
+  search <- new_search(evaluate, space, n, progress_reporter("Fitting the kernel"))
+  start <- space$start %||% if (!any(space$free)) space$low
+  summit <- if (is.null(start)) {
+    coarse_summit(search) %||% explore(search)
+  } else {
+    list(logs = start, excess = -Inf)
+  }
+  if (!is.null(summit)) settle_summit(search, summit)
+}
+
+new_search <- function(evaluate, space, n, report = function(done) NULL) {
   free <- sum(space$free)
   # Summands can swap roles, which adds false summits. More observations leave fewer.
   summands <- max(sum(!space$scales & !space$noise) - 1, 0)
   budget <- (80 + 45 * free + 120 * summands) *
     min(max((55 / n)^0.75, if (free > 2) 0.25 else 0.4), 1.3)
   search <- list2env(list(
-    evaluate = evaluate, space = space, budget = budget, spent = 0, summits = list(),
-    report = progress_reporter("Fitting the kernel")
+    space = space, n = n, budget = budget, spent = 0, summits = list(),
+    problem = attr(evaluate, "problem"), calls = 0, foreseen = list(),
+    expected = if (is.null(space$start)) budget else 10
   ))
-  if (free == 0 || !is.null(space$start)) {
-    return(settle_summit(search, list(logs = space$start %||% space$low, excess = -Inf)))
+  search$evaluate <- function(logs, ...) {
+    # Nobody knows how many steps are left, so the bar slows down.
+    report(1 - exp(-1.5 * search$calls / search$expected))
+    search$calls <- search$calls + 1
+    known <- if (length(search$foreseen) > 0) search$foreseen[[evaluation_key(logs, ...)]]
+    if (is.null(known)) evaluate(logs, ...) else known$point
   }
+  search
+}
+
+# The highest of the summits that many rough climbs reach, or NULL.
+explore <- function(search) {
+  space <- search$space
+  budget <- search$budget
   climb_from(search, likelihood_starts(space, ceiling(0.3 * budget)), 0.65 * budget)
   if (any(space$noise) && any(space$scales)) {
     # Correlation between neighbours alone has a narrow basin, beside white noise.
@@ -24,12 +47,12 @@ maximise_likelihood <- function(evaluate, space, n) {
   if (length(search$summits) == 0) {
     return(NULL)
   }
-  while (free > 1 && search$spent < budget) {
+  while (sum(space$free) > 1 && search$spent < budget) {
     best <- highest_summit(search)
     climb_from(search, neighbouring_starts(space, best$place), budget, best$value + 0.1)
     if (highest_summit(search)$value <= best$value + 0.1) break
   }
-  settle_summit(search, highest_summit(search))
+  highest_summit(search)
 }
 
 highest_summit <- function(search) {
@@ -39,27 +62,45 @@ highest_summit <- function(search) {
 # Climbs roughly from the most likely `starts` that are far enough apart, until
 # the search has spent `limit` or a summit is high `enough`.
 climb_from <- function(search, starts, limit, enough = Inf) {
-  values <- apply(starts, 1, function(logs) search$evaluate(logs, FALSE, 0)$value %||% -Inf)
+  workers <- search_workers(search)
+  if (workers > 1) foresee(search, starts, score_starts, workers)
+  values <- score_starts(search, starts)
   search$spent <- search$spent + nrow(starts) / 2
-  tried <- NULL
-  for (k in order(-values)) {
+  queue <- distant_rows(starts, order(-values))
+  for (turn in seq_along(queue)) {
+    k <- queue[turn]
     if (length(search$summits) > 0 && (search$spent >= limit || values[k] == -Inf)) break
-    if (!is.null(tried) && min(colSums((tried - starts[k, ])^2)) < 1) next
-    tried <- cbind(tried, starts[k, ])
-    search$report(min(search$spent / search$budget, 1))
-    summit <- climb_likelihood(search, starts[k, ], 0.03)
+    if (workers > 1 && turn %% workers == 1) {
+      batch <- queue[turn:min(turn + workers - 1, length(queue))]
+      foresee(search, take_rows(starts, batch), climb_roughly, workers)
+    }
+    summit <- climb_roughly(search, starts[k, ])
     if (is.null(summit)) break
     search$summits <- c(search$summits, list(summit))
     if (summit$value > enough) break
   }
 }
 
+score_starts <- function(search, starts) {
+  apply(starts, 1, function(logs) search$evaluate(logs, FALSE, 0)$value %||% -Inf)
+}
+
+climb_roughly <- function(search, start) climb_likelihood(search, c(start), 0.03)
+
+# The `rows` that lie at least 1 from those kept before them.
+distant_rows <- function(x, rows) {
+  near <- as.matrix(stats::dist(x)) < 1
+  kept <- integer()
+  for (row in rows) if (!any(near[kept, row])) kept <- c(kept, row)
+  kept
+}
+
 # The first usable point on the way to shorter lengthscales and more noise, which
 # condition the covariance better; or NULL.
-usable_point <- function(search, logs, margin, step) {
+usable_point <- function(search, logs, step, ...) {
   space <- search$space
   for (attempt in 1:24) {
-    point <- search$evaluate(logs, TRUE, margin)
+    point <- search$evaluate(logs, ...)
     search$spent <- search$spent + 1
     if (!is.null(point)) {
       return(point)
@@ -72,11 +113,14 @@ usable_point <- function(search, logs, margin, step) {
 # The point that L-BFGS reaches from `logs`, or NULL. It stops once an iteration
 # gains less than `tolerance`, or below and near one of the `rivals`.
 climb_likelihood <- function(search, logs, tolerance, margin = 0, rivals = search$summits) {
+  first <- usable_point(search, logs, 1, TRUE, margin)
+  if (!is.null(first)) climb_onwards(search, first, tolerance, margin, rivals)
+}
+
+# The same from a point that has been evaluated.
+climb_onwards <- function(search, first, tolerance, margin, rivals = list()) {
   space <- search$space
-  first <- usable_point(search, logs, margin, 1)
-  if (is.null(first)) {
-    return(NULL)
-  }
+  logs <- first$logs
   state <- list2env(list(best = first))
   places <- matrix(vapply(rivals, `[[`, logs, "place"), length(logs))
   heights <- vapply(rivals, `[[`, 1, "value")
@@ -102,7 +146,12 @@ climb_likelihood <- function(search, logs, tolerance, margin = 0, rivals = searc
     objective, t(first$logs), space, list(iterations = 500, tolerance = tolerance / 1e4)
   )
   search$spent <- search$spent + run$evaluations - 1
-  c(state$best, list(place = place_of(state$best, space), converged = run$converged))
+  as_summit(state$best, space, run$converged)
+}
+
+as_summit <- function(point, space, converged) {
+  point[c("place", "converged")] <- list(place_of(point, space), converged)
+  point
 }
 
 # The parameters with their best scale, and no farther out than makes a difference.
@@ -118,9 +167,9 @@ settle_summit <- function(search, summit) {
   margin <- 0
   beyond <- NULL
   for (round in 1:4) {
-    # Near the wall, rounding error hides any smaller gain.
-    tolerance <- if (summit$excess > -2) 1e-3 else 1e-8
-    summit <- climb_likelihood(search, summit$logs, tolerance, margin, list())
+    # Rounding error hides any smaller gain. It grows with the observations, and near the wall.
+    tolerance <- if (summit$excess > -2) 1e-3 else 1e-10 * max(search$n, 100)
+    summit <- climb_informed(search, summit$logs, tolerance, margin)
     if (is.null(summit)) {
       return(NULL)
     }
@@ -130,7 +179,7 @@ settle_summit <- function(search, summit) {
   }
   usable <- summit$excess < 0 && !is.null(beyond)
   logs <- if (usable) approach_wall(search, summit, beyond)$logs else summit$logs
-  point <- usable_point(search, logs, NULL, 0.002)
+  point <- usable_point(search, logs, 0.002, FALSE, NULL)
   if (!is.null(point)) c(point, list(converged = summit$converged))
 }
 

@@ -61,6 +61,7 @@ chain_form <- function(observations) {
   if (ncol(observations$x) == 1 && !is.matrix(observations$noise)) markov_form(observations$kernel)
 }
 
+# The pass that finds the factor also gives the observations' `columns`, if any, as `whitened`.
 chain_factor <- function(observations, trend, floor) {
   form <- chain_form(observations)
   if (is.null(form)) {
@@ -81,7 +82,9 @@ chain_factor <- function(observations, trend, floor) {
   start <- if (exact) c(x[-1], 1)[1] else 0
   chain <- new_chain(form, x, orders[rows], observations$noise[rows], start)
   chain$floor <- max(floor, least_innovation) * if (is.null(form$rate)) 0 else 1
-  deviations <- cpp_filter(chain, matrix(0, length(x), 0), "whiten", engine_settings())$diagonal
+  columns <- take_rows(observations$columns, rows) %||% matrix(0, length(x), 0)
+  filtered <- cpp_filter(chain, columns / chain$scales, "whiten", engine_settings())
+  deviations <- filtered$diagonal
   used <- deviations > 0
   if (!any(used)) {
     return(NULL)
@@ -92,13 +95,15 @@ chain_factor <- function(observations, trend, floor) {
     chain <- new_chain(form, x[used], orders[rows], observations$noise[rows], start)
   }
   chain$floor <- 0
-  structure(
+  factor <- structure(
     list(
       chain = chain, rows = rows, log_determinant = log_determinant, start = start,
       shift = if (exact) cbind(sqrt(start * form$variance) * (seq_len(ncol(trend)) == 1))
     ),
     class = "kd_chain"
   )
+  if (!is.null(observations$columns)) factor$whitened <- filtered$values[used, , drop = FALSE]
+  factor
 }
 
 # Exact observations a millionth of the usual gap apart would fix a slope from
@@ -129,27 +134,49 @@ precision_diagonal.kd_chain <- function(factor) {
   cpp_filter(factor$chain, none, "smooth", engine_settings())$diagonal / factor$chain$scales^2
 }
 
+# The chain through the observations and the points `at`, which have this `noise`. `sorted` is
+# their order along it, and `places` are their positions in it.
+joined_chain <- function(factor, observations, at, derivative, noise) {
+  x <- c(observations$x, at)
+  sorted <- order(x)
+  chain <- new_chain(
+    markov_form(observations$kernel), x[sorted],
+    c(factor$chain$orders, derivative %||% integer(nrow(at)))[sorted],
+    c(observations$noise, rep(noise, nrow(at)))[sorted]
+  )
+  c(chain, list(sorted = sorted, places = order(sorted)))
+}
+
 # The new points join the chain, unobserved.
 #' @export
 krige.kd_chain <- function(factor, observations, values, whitened, at, derivative) {
   if (factor$start > 0) {
     return(krige_by_whitening(factor, observations, whitened, at, derivative))
   }
-  m <- nrow(at)
-  x <- c(observations$x, at)
-  sorted <- order(x)
-  chain <- new_chain(
-    markov_form(observations$kernel), x[sorted],
-    c(factor$chain$orders, derivative %||% integer(m))[sorted],
-    c(observations$noise, rep(Inf, m))[sorted]
-  )
-  values <- rbind(values, matrix(0, m, ncol(values)))[sorted, , drop = FALSE]
+  chain <- joined_chain(factor, observations, at, derivative, Inf)
+  values <- rbind(values, matrix(0, nrow(at), ncol(values)))[chain$sorted, , drop = FALSE]
   smoothed <- cpp_filter(chain, values / chain$scales, "smooth", engine_settings())
-  new <- order(sorted)[nrow(observations$x) + seq_len(m)]
+  new <- chain$places[nrow(observations$x) + seq_len(nrow(at))]
   list(
     means = take_rows(smoothed$values, new) * chain$scales[new],
     variance = smoothed$diagonal[new] * chain$scales[new]^2
   )
+}
+
+# A draw of the field and of the observations together, less the kriging of one from the other.
+#' @export
+draw_errors.kd_chain <- function(factor, observations, at, nsim) {
+  if (factor$start > 0) {
+    return(NextMethod())
+  }
+  chain <- joined_chain(factor, observations, at, NULL, 0)
+  count <- length(chain$sorted)
+  check_memory(6 * as.double(count) * nsim, "A draw along the line", "Lower {.arg nsim}.")
+  draws <- cpp_filter(chain, matrix(stats::rnorm(count * nsim), count), "colour", engine_settings())
+  draws <- take_rows(draws$values * chain$scales, chain$places)
+  observed <- seq_len(nrow(observations$x))
+  draws[-observed, , drop = FALSE] -
+    krige(factor, observations, take_rows(draws, observed), NULL, at, NULL)$means
 }
 
 # For any factor, at the cost of one whitening for each point.

@@ -168,6 +168,41 @@ krige.kd_grid <- function(factor, observations, values, whitened, at, derivative
   )
 }
 
+# A draw on the grid of all the levels, old and new, less the kriging of it from its noisy values
+# at the observations. Scattered points would make that grid too large.
+#' @export
+draw_errors.kd_grid <- function(factor, observations, at, nsim) {
+  levels <- Map(function(axis, j) unique(c(axis$x, at[, j])), factor$axes, seq_len(ncol(at)))
+  sizes <- lengths(levels)
+  if (prod(sizes) > 16 * (length(factor$rows) + nrow(at)) || max(sizes) > nrow(at) / 4) {
+    return(NextMethod())
+  }
+  check_memory(6 * prod(sizes) * nsim, "A draw on the grid", "Lower {.arg nsim}.")
+  cells <- function(x) {
+    places <- vapply(seq_along(sizes), function(j) match(x[, j], levels[[j]]), integer(nrow(x)))
+    array(seq_len(prod(sizes)), sizes)[matrix(places, nrow(x))]
+  }
+  # Multiplies by the Kronecker product of f(axis, its levels).
+  multiply <- function(f, values) {
+    axes <- Map(function(axis, own) {
+      map <- f(axis, cbind(own))
+      list(x = t(map), factor = map)
+    }, factor$axes, levels)
+    along_axes(list(axes = axes), values, function(map, x) row_products(map, t(x)))
+  }
+  field <- multiply(function(axis, x) {
+    rotation <- axis_rotation(gram(axis$kernel, x))
+    scale_columns(rotation$vectors, sqrt(rotation$values))
+  }, matrix(stats::rnorm(prod(sizes) * nsim), ncol = nsim))
+  observed <- take_rows(field, cells(observations$x))
+  observed <- observed + sqrt(observations$noise) * stats::rnorm(length(observed))
+  kriged <- multiply(
+    function(axis, x) t(whiten(axis$factor, gram(axis$kernel, axis$x, x))),
+    whiten(factor, observed) / sqrt(factor$spectrum %||% 1)
+  )
+  take_rows(field - kriged, cells(at))
+}
+
 # The inner products of a grid of values with the outer products of matching
 # columns of `lines`.
 contract <- function(values, lines) {

@@ -441,8 +441,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_likelihood
-SEXP cpp_likelihood(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& noise, const Rcpp::NumericMatrix& columns, bool restricted, bool profiled, double limit, double stiffness, bool slopes, const Rcpp::List& settings);
-RcppExport SEXP _kerdesign_cpp_likelihood(SEXP specSEXP, SEXP xSEXP, SEXP noiseSEXP, SEXP columnsSEXP, SEXP restrictedSEXP, SEXP profiledSEXP, SEXP limitSEXP, SEXP stiffnessSEXP, SEXP slopesSEXP, SEXP settingsSEXP) {
+SEXP cpp_likelihood(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& noise, const Rcpp::NumericMatrix& columns, bool restricted, bool profiled, double limit, double stiffness, bool slopes, const Rcpp::List& moved, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_likelihood(SEXP specSEXP, SEXP xSEXP, SEXP noiseSEXP, SEXP columnsSEXP, SEXP restrictedSEXP, SEXP profiledSEXP, SEXP limitSEXP, SEXP stiffnessSEXP, SEXP slopesSEXP, SEXP movedSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
@@ -454,8 +454,41 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type limit(limitSEXP);
     Rcpp::traits::input_parameter< double >::type stiffness(stiffnessSEXP);
     Rcpp::traits::input_parameter< bool >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type moved(movedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_likelihood(spec, x, noise, columns, restricted, profiled, limit, stiffness, slopes, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_likelihood(spec, x, noise, columns, restricted, profiled, limit, stiffness, slopes, moved, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scale_gradient
+std::vector<double> cpp_scale_gradient(const Rcpp::List& spec, const Rcpp::NumericMatrix& x, const Rcpp::NumericMatrix& weights, double total, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_scale_gradient(SEXP specSEXP, SEXP xSEXP, SEXP weightsSEXP, SEXP totalSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< double >::type total(totalSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scale_gradient(spec, x, weights, total, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_chain_likelihood
+SEXP cpp_chain_likelihood(const Rcpp::List& chain, const std::vector<double>& factors, const Rcpp::NumericMatrix& columns, bool restricted, bool profiled, double limit, double stiffness, bool slopes, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_chain_likelihood(SEXP chainSEXP, SEXP factorsSEXP, SEXP columnsSEXP, SEXP restrictedSEXP, SEXP profiledSEXP, SEXP limitSEXP, SEXP stiffnessSEXP, SEXP slopesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type chain(chainSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< bool >::type restricted(restrictedSEXP);
+    Rcpp::traits::input_parameter< bool >::type profiled(profiledSEXP);
+    Rcpp::traits::input_parameter< double >::type limit(limitSEXP);
+    Rcpp::traits::input_parameter< double >::type stiffness(stiffnessSEXP);
+    Rcpp::traits::input_parameter< bool >::type slopes(slopesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_chain_likelihood(chain, factors, columns, restricted, profiled, limit, stiffness, slopes, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -741,7 +774,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_pivoted_cholesky", (DL_FUNC) &_kerdesign_cpp_pivoted_cholesky, 3},
     {"_kerdesign_cpp_solve_rows", (DL_FUNC) &_kerdesign_cpp_solve_rows, 5},
     {"_kerdesign_cpp_precision", (DL_FUNC) &_kerdesign_cpp_precision, 2},
-    {"_kerdesign_cpp_likelihood", (DL_FUNC) &_kerdesign_cpp_likelihood, 10},
+    {"_kerdesign_cpp_likelihood", (DL_FUNC) &_kerdesign_cpp_likelihood, 11},
+    {"_kerdesign_cpp_scale_gradient", (DL_FUNC) &_kerdesign_cpp_scale_gradient, 5},
+    {"_kerdesign_cpp_chain_likelihood", (DL_FUNC) &_kerdesign_cpp_chain_likelihood, 9},
     {"_kerdesign_cpp_filter", (DL_FUNC) &_kerdesign_cpp_filter, 4},
     {"_kerdesign_cpp_kernel_programme", (DL_FUNC) &_kerdesign_cpp_kernel_programme, 8},
     {"_kerdesign_cpp_stored_programme", (DL_FUNC) &_kerdesign_cpp_stored_programme, 2},

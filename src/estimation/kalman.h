@@ -97,7 +97,7 @@ class Kalman {
   // If that is not above the chain's floor, nothing changes and it returns 0.
   Number observe(const Number& noise, State& gain) {
     const Number variance = covariance_.pivots[0] + noise;
-    if (!(value_of(variance) > chain_.floor)) return {};
+    if (!(value_of(variance) > chain_.floor)) return Number{};
     gain[0] = covariance_.pivots[0] / variance;
     KD_SMALL_LOOP(int a = 1; a < kStates; ++a) {
       gain[a] = gain[0] * covariance_.lower[a][0];
@@ -121,7 +121,7 @@ class Kalman {
     }
     Factored<kStates + 1, Number> joint{};
     triangularise<kStates + 1, kStates + 1>(rows, weights, joint);
-    if (!(value_of(joint.pivots[0]) > chain_.floor)) return {};
+    if (!(value_of(joint.pivots[0]) > chain_.floor)) return Number{};
     for (int a = 0; a < kStates; ++a) {
       gain[a] = joint.lower[a + 1][0];
       covariance_.pivots[a] = joint.pivots[a + 1];
