@@ -78,7 +78,7 @@ bayes_integrate <- function(f, measure, kernel = NULL, tolerance = 1e-3, budget 
   }
   plan <- c(plan, sampling_plan(measure))
   if (!is.null(start)) {
-    check_observed(check_fit(start, "start"), "start")
+    check_observed(check_unplaced(check_fit(start, "start"), "start"), "start")
     ledger$x <- as_points_in(start$x, measure$coordinates, "start", "measure")
     ledger$y <- given_responses(start)
     same <- isTRUE(all.equal(start[["check"]]$signature, plan$signature, tolerance = 1e-12))

@@ -32,7 +32,7 @@
 #' # The runs are noisier than was assumed
 #' estimator_error(fit, measure_uniform(), sin, variance = function(x) 1 + 9 * x)
 estimator_error <- function(fit, at, f, variance = NULL) {
-  if (is.null(check_fit(fit)[["system"]]) || !is.null(fit$derivative)) {
+  if (is.null(check_unplaced(check_fit(fit), "fit")[["system"]]) || !is.null(fit$derivative)) {
     abort("{.arg fit} must be a fit to finitely many values, without derivatives.", "unsupported")
   }
   integrals <- !missing(at) && is_integrals(at)

@@ -20,6 +20,7 @@
 #' | `worker` | a worker of the future plan failed |
 #' | `accuracy` | rounding or quadrature error limits the result |
 #' | `scale` | the columns' scales differ a hundredfold |
+#' | `neighbours` | large data get the nearest-neighbour approximation, or cannot get it |
 #' | `identifier` | a column only labels the rows |
 #'
 #' @name kerdesign_conditions

@@ -1,8 +1,8 @@
 # Reads the data of fit_gp(): the response, and the columns that the formulas use.
 
 # Returns the `formula` and `coords` with their dots spelt out, the response `y`, the table of
-# `inputs` that they use, the `data` of those rows, what `na.action` recorded, and the rows that
-# `failed`: they lack only their response.
+# `inputs` that they use, the `data` of those rows among all that were `given`, what `na.action`
+# recorded, and the rows that `failed`: they lack only their response.
 read_gp_data <- function(formula, data, coords, action) {
   check_that(
     formula, function(x) rlang::is_formula(x, scoped = TRUE, lhs = TRUE),
@@ -12,15 +12,21 @@ read_gp_data <- function(formula, data, coords, action) {
     coords, function(x) is.null(x) || rlang::is_formula(x, scoped = TRUE, lhs = FALSE),
     "NULL or a one-sided formula, such as ~ x + y", "coords"
   )
-  data <- with_workspace_columns(as_gp_frame(data, "data"), c(formula, coords))
+  frame <- as_gp_frame(data, "data")
+  data <- with_workspace_columns(frame, c(formula, coords))
   source <- read_source(data, "data")
   y <- read_response(formula, source$columns)
   others <- setdiff(names(source$columns), c(all.vars(formula[[2]]), source$aside))
+  others <- setdiff(others, setdiff(names(data), names(frame)))
   formula <- spell_dot(formula, setdiff(others, names(source$axes)), "formula")
   coords <- spell_coords(coords, data, source, others)
   used <- intersect(c(all.vars(coords), all.vars(formula[[3]])), names(source$columns))
   if (!any(all.vars(coords) %in% used)) {
     abort("{.arg coords} must use a column of {.arg data}, which has {.var {others}}.")
+  }
+  response <- intersect(all.vars(formula[[2]]), names(source$columns))
+  if (length(response) > 0 && all(response %in% all.vars(coords))) {
+    abort("{.arg coords} must not use the response {.var {response}}.")
   }
   absent <- lapply(source$columns[used], is_absent)
   absent[[deparse1(formula[[2]])]] <- is.na(y)
@@ -32,7 +38,7 @@ read_gp_data <- function(formula, data, coords, action) {
   inputs <- as_table(without_unused_levels(kept), "data", like = like)
   list(
     formula = formula, coords = coords, y = y[rows], inputs = inputs[c("x", "coordinates")],
-    data = kept, na.action = record, failed = if (length(failed) > 0) source_rows(data, failed)
+    given = data, data = kept, na.action = record, failed = if (length(failed) > 0) source_rows(data, failed)
   )
 }
 

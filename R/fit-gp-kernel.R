@@ -3,17 +3,22 @@
 # Returns the `kernel` on the `table` that it sees, and its `ties`; see search_space().
 gp_kernel <- function(kernel, table) {
   coordinates <- table$coordinates
-  on_map <- sum(is_axis(coordinates)) > 1
-  kernel <- kernel %||% kernel_matern(5 / 2, form = if (on_map) "radial" else "product")
+  kernel <- kernel %||% kernel_matern(if (is_map(coordinates)) 3 / 2 else 5 / 2)
   shape <- shape_kernel(forget_fit(bind_kernel(kernel, coordinates)), table)
   labels <- shape$labels
-  ties <- if (anyDuplicated(labels)) stats::setNames(match(labels, unique(labels)), labels)
-  list(kernel = shape$kernel, ties = ties, labels = unique(labels))
+  list(kernel = shape$kernel, ties = stats::setNames(match(labels, unique(labels)), labels))
 }
 
+# Which coordinates are the two axes of a map, or the three of a globe.
 is_axis <- function(coordinates) {
-  vapply(coordinates, function(column) isTRUE(column$axis <= 2), TRUE) |
-    startsWith(names(coordinates), "globe") & lengths(lapply(coordinates, `[[`, "axis")) > 0
+  vapply(coordinates, function(column) isTRUE(column$axis <= 2) || !is.null(column$globe), TRUE)
+}
+
+is_map <- function(coordinates) sum(is_axis(coordinates)) > 1
+
+# Which coordinates are turned to the axes of anisotropy.
+is_turned <- function(coordinates) {
+  vapply(coordinates, function(column) !is.null(column$turned), TRUE)
 }
 
 # The `kernel` with as many lengthscales as make it free of units, and the `labels` of its
@@ -35,11 +40,11 @@ shape_kernel <- function(kernel, table, path = "") {
   }
   axes <- is_axis(table$coordinates)
   single <- length(kernel$lengthscale) == 1
-  globe <- sum(axes) == 3
-  if (!is.null(kernel$form) && (globe || (single && sum(axes) == 2))) kernel$form <- "radial"
+  round <- sum(axes) == 3 || (single && sum(axes) == 2) || any(is_turned(table$coordinates))
+  if (round && !is.null(kernel$form)) kernel$form <- "radial"
   groups <- lengthscale_groups(table, single, is.null(kernel$form) || is_radial(kernel))
   kernel$lengthscale <- starting_lengthscales(kernel$lengthscale, groups, table$x)
-  scales <- if (length(kernel$lengthscale) == 1) "lengthscale" else paste("lengthscale", groups)
+  scales <- paste0("lengthscale", if (length(kernel$lengthscale) > 1) paste0("[", groups, "]"))
   list(kernel = kernel, labels = paste0(path, c(if (!is.null(kernel$variance)) "variance", scales)))
 }
 
@@ -54,16 +59,20 @@ lengthscale_groups <- function(table, single, radial) {
     kinds <- vapply(coordinates, function(column) toString(column_unit(column)), "")
     kinds[is_categorical(coordinates)] <- paste("category", which(is_categorical(coordinates)))
     kinds[axes] <- "map"
+    turned <- is_turned(coordinates)
+    # Beside a map, other numbers are unlikely to be in one unit.
+    own <- turned | (!axes & any(axes, turned))
+    kinds[own] <- paste("own", which(own))
     groups <- stats::ave(groups, kinds, FUN = toString)
-    warn_of_scales(column_spans(table$x), rep(groups, column_widths(coordinates)), any(axes))
+    if (!any(axes)) warn_of_scales(column_spans(table$x), rep(groups, column_widths(coordinates)))
   }
   if (sum(axes) == 3 || (any(axes) && single && radial)) groups[axes] <- "map"
   rep(groups, column_widths(coordinates))
 }
 
-warn_of_scales <- function(spans, groups, on_map) {
+warn_of_scales <- function(spans, groups) {
   uneven <- vapply(split(spans, groups), function(x) max(x) > 100 * min(x[x > 0], Inf), TRUE)
-  if (any(uneven) && !on_map) {
+  if (any(uneven)) {
     warn(c(
       "One lengthscale of {.arg kernel} serves {.var {names(which(uneven))}}, whose ranges differ
        over a hundredfold.",

@@ -85,7 +85,7 @@ place_table <- function(place, inputs, arg = "newdata") {
     columns[1:2] <- list(
       turn[1] * pair[[1]] + turn[2] * pair[[2]], turn[1] * pair[[2]] - turn[2] * pair[[1]]
     )
-    coordinates[1:2] <- list(list(type = "double"))
+    coordinates[1:2] <- list(list(type = "double", turned = TRUE))
     names(coordinates)[1:2] <- c("major axis", "minor axis")
   }
   if (!is.null(place$sphere)) {
@@ -94,7 +94,7 @@ place_table <- function(place, inputs, arg = "newdata") {
     columns <- c(list(
       across * cospi(angles[[1]]), across * sinpi(angles[[1]]), earth_radius * sinpi(angles[[2]])
     ), columns[-place$sphere])
-    globe <- lapply(1:3, function(axis) list(type = "double", axis = axis))
+    globe <- rep(list(list(type = "double", globe = TRUE)), 3)
     coordinates <- c(stats::setNames(globe, paste0("globe", 1:3)), coordinates[-place$sphere])
   }
   encode_table(columns, coordinates)

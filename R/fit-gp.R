@@ -31,30 +31,113 @@ fit_gp <- function(formula, data, coords = NULL, kernel = NULL, noise = NA, meth
                    estimate = NULL) {
   restricted <- check_choice(method, c("reml", "ml"), "method") == "reml"
   read <- read_gp_data(formula, data, coords, as_na_action(na.action))
-  place <- new_place(read$coords, read$inputs)
-  table <- place_table(place, read$inputs, "data")
-  estimated <- is_estimated(noise)
-  start <- gp_kernel(kernel, table)
-  model <- linear_model(
-    table, read$y, start$kernel, read$formula[-2],
-    if (estimated) 1 else kept_noise(noise, read), inputs = read$inputs, arg = "formula"
+  extras <- check_extras(estimate)
+  model <- gp_model(read, kernel, noise, extras)
+  if (is.null(kernel) && is_map(model$place$coordinates)) extras <- c(extras, "order")
+  check_fittable(model, extras, deparse1(read$formula[[2]]))
+  model$neighbours <- choose_neighbours(neighbours, model)
+  state <- search_gp(model, restricted, extras)
+  warn_of_gp_ending(state, restricted, extras)
+  settings <- list(
+    coords = if (!is.null(coords)) own_formula(read$coords, read), kernel = kernel, noise = noise,
+    method = method, neighbours = neighbours, estimate = estimate,
+    na.action = stored_action(na.action), data = if (!is.null(read$na.action)) read$given
   )
-  check_fittable(model, length(start$labels) + estimated, deparse1(read$formula[[2]]))
-  model$ties <- start$ties
-  found <- estimate_parameters(model, estimated, restricted)
-  model$kernel <- fitted_kernel(found, model, method, response_unit(read$y))
-  if (estimated) model$noise[] <- found$best$noise
-  if (!is_plain_place(place) || !identical(names(place$terms), names(read$inputs$coordinates))) {
-    model[c("inputs", "place")] <- list(read$inputs, place)
+  new_gp(state, read, settings, extras)
+}
+
+# The linear model for the data that were `read`. Beside the fields of linear_model(), it has the
+# `inputs` and their `place`, the `ties` of its kernel, and whether the noise is `estimated`.
+gp_model <- function(read, kernel, noise, extras) {
+  place <- new_place(read$coords, read$inputs)
+  if ("anisotropy" %in% extras) place$angle <- check_plane(place)
+  table <- place_table(place, read$inputs, "data")
+  start <- gp_kernel(kernel, table)
+  estimated <- is_estimated(noise)
+  model <- linear_model(
+    table, read$y, start$kernel, read$formula[-2], if (estimated) 1 else kept_noise(noise, read),
+    inputs = read$inputs, arg = "formula"
+  )
+  model$trend <- name_as_lm(model$trend, read$inputs$coordinates)
+  colnames(model$values) <- names(model$trend$columns)
+  c(model, list(inputs = read$inputs, place = place, ties = start$ties, estimated = estimated))
+}
+
+new_gp <- function(state, read, settings, extras) {
+  model <- state$model
+  kernel <- fitted_kernel(state$found, model, settings$method, response_unit(read$y))
+  fit <- solve_at(model, kernel, state$found$best$noise)
+  fit[c("estimated", "start")] <- NULL
+  if (is_plain_place(model$place) &&
+        identical(names(model$place$terms), names(read$inputs$coordinates))) {
+    fit[c("inputs", "place")] <- NULL
   }
-  fit <- solve_model(model, "blue")
-  fit[c("formula", "data", "na.action", "failed")] <- read[c("formula", "data", "na.action", "failed")]
-  class(fit) <- c("kd_gp", class(fit))
+  parts <- list(
+    formula = own_formula(read$formula, read), coords = own_formula(read$coords, read),
+    data = read$data, na.action = read$na.action, failed = read$failed, settings = settings,
+    parameters = gp_parameters(state, extras),
+    calibration = calibrate_gp(state, settings$method == "reml")
+  )
+  fit <- structure(c(fit, Filter(Negate(is.null), parts)), class = c("kd_gp", class(fit)))
+  fit$vcov <- fit$vcov * small_sample_factor(fit)
   fit
 }
 
+# A formula that keeps what it uses from the workspace, and nothing else.
+own_formula <- function(formula, read) {
+  used <- as.list(formula)[-1]
+  `environment<-`(formula, copy_scope(used, environment(formula), names(read$data)))
+}
+
+# A level's coefficient is named as in lm(): ffreq2, not ffreq=2.
+name_as_lm <- function(trend, coordinates) {
+  rename <- function(labels) {
+    for (name in names(coordinates)[is_categorical(coordinates)]) {
+      labels <- gsub(paste0(name, "="), name, labels, fixed = TRUE)
+    }
+    make.unique(labels)
+  }
+  if (length(trend$terms) > 0) {
+    names(trend$columns) <- rename(names(trend$columns))
+    names(trend$terms) <- rename(names(trend$terms))
+  }
+  trend
+}
+
+check_extras <- function(estimate) {
+  known <- function(x) is.character(x) && length(x) > 0 && all(x %in% c("smoothness", "anisotropy"))
+  check_that(
+    estimate, function(x) is.null(x) || known(x), "NULL, \"smoothness\", \"anisotropy\" or both",
+    "estimate"
+  )
+}
+
+# The first angle to try, if the place starts with a plane that can be turned.
+check_plane <- function(place) {
+  plane <- place$coordinates[seq_len(min(length(place$coordinates), 2))]
+  if (!is.null(place$sphere)) {
+    abort(c(
+      "{.arg estimate} asks for anisotropy, which needs a flat map, not longitude and latitude.",
+      i = "Project the data with {.fn sf::st_transform}."
+    ), "unsupported")
+  }
+  if (length(plane) < 2 || any(is_categorical(plane)) ||
+        !identical(column_unit(plane[[1]]), column_unit(plane[[2]]))) {
+    abort("{.arg estimate} asks for anisotropy, so {.arg coords} must start with two numbers in
+           one unit, not {.var {names(plane)}}.", "unsupported")
+  }
+  0
+}
+
+na_actions <- paste0("na.", c("omit", "exclude", "fail"))
+
+# R's own actions are stored by name.
+stored_action <- function(action) {
+  Find(function(name) identical(action, getExportedValue("stats", name)), na_actions) %||% action
+}
+
 as_na_action <- function(action) {
-  if (rlang::is_string(action) && action %in% paste0("na.", c("omit", "exclude", "fail"))) {
+  if (rlang::is_string(action) && action %in% na_actions) {
     action <- getExportedValue("stats", action)
   }
   check_function(action, "na.action")
@@ -72,8 +155,14 @@ kept_noise <- function(noise, read) {
   }
 }
 
-# `count` is the number of parameters of the covariance.
-check_fittable <- function(model, count, response) {
+check_fittable <- function(model, extras, response) {
+  if ("smoothness" %in% extras && is.null(smoothnesses(model$kernel))) {
+    abort("{.arg estimate} asks for the smoothness, so {.arg kernel} must be a Matern kernel.")
+  }
+  if ("anisotropy" %in% extras && !any(endsWith(names(model$ties), " axis]"))) {
+    abort("{.arg estimate} asks for anisotropy, so {.arg kernel} must have a lengthscale.")
+  }
+  count <- max(model$ties) + model$estimated + length(setdiff(extras, "order"))
   n <- length(model$distinct)
   p <- ncol(model$values)
   if (n <= p + count) {

@@ -3,22 +3,31 @@
 #' `coef()` and `vcov()` give the estimates and their covariance: of the trend's
 #' coefficients or, for [bayes_quadrature()], of the integrals. `weights()` gives
 #' what each estimate applies to the observations. `confint()` gives normal
-#' intervals, which take the kernel as known.
+#' intervals, which take the kernel as known. See [kd_gp] for fits from [fit_gp()].
 #'
 #' `fitted()` is the estimated trend at the observations, and `residuals()` is the
 #' rest of the responses, as in `nlme::gls()`. [predict()][predict.kd_fit] adds the
-#' kriged field to the trend. `nobs()` counts the observations that the fit uses.
+#' kriged field to the trend. `nobs()` counts the observations that the fit uses, and
+#' `formula()` gives its trend. `logLik()` counts among its degrees of freedom the parameters
+#' that [fit_kernel()] estimated from as many observations.
 #'
 #' `leave_one_out()` predicts each observation from the others, without
 #' refitting. If the kernel suits the data, the `standardised` residuals have
 #' mean square about 1, and about 95% of them lie within 1.96. `summary()`
-#' reports both. It costs as much as the fit.
+#' reports both, and the share `q2` of the variance that is explained. It costs as much as the fit.
 #'
 #' @param object,x,fit A fit (`kd_fit`).
 #' @param parm A character or numeric vector that picks estimates; all by default.
 #' @param level A number between 0 and 1.
 #' @param method A string: `"ml"` for the likelihood, or `"reml"` for the
 #'   restricted likelihood.
+#' @param type A string that picks the residuals.
+#'   * `"response"`: the response less the trend.
+#'   * `"pearson"`: that, over the standard deviation of an observation.
+#'   * `"normalized"`: that, with the correlation removed. If the model is right, these are nearly
+#'     independent and standard normal.
+#'   * `"loo"`: the response less its prediction from the other observations.
+#'   * `"standardised"`: that, over its standard error.
 #' @param ... Unused.
 #' @return `weights()` returns a numeric vector for one estimate, and otherwise a
 #'   matrix with a column for each; for [blue_continuous()], a measure or a list
@@ -66,11 +75,53 @@ weights.kd_fit <- function(object, ...) {
 #' @export
 confint.kd_fit <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
-  check_number(level, "level", above = 0, to = 1 - 1e-15)
+  check_level(level)
   if (missing(parm) || is.null(parm)) {
     return(stats::confint.default(object, level = level))
   }
   stats::confint.default(object, pick_columns(parm, coef(object), "parm"), level)
+}
+
+check_level <- function(level, arg = "level") check_number(level, arg, above = 0, to = 1 - 1e-15)
+
+# The degrees of freedom of tests: infinite for a kernel that is taken as known.
+residual_df <- function(fit) if (inherits(fit, "kd_gp")) nobs(fit) - length(fit$beta) else Inf
+
+# Maximum likelihood understates the variance by this factor, which vcov() makes up for.
+small_sample_factor <- function(fit) {
+  if (identical(fit$settings$method, "ml")) nobs(fit) / residual_df(fit) else 1
+}
+
+coefficient_tests <- function(fit) {
+  estimate <- coef(fit)
+  se <- sqrt(diag(vcov(fit)))
+  data.frame(
+    estimate = estimate, se = se, t = estimate / se,
+    p = 2 * stats::pt(-abs(estimate / se), residual_df(fit)), row.names = names(estimate)
+  )
+}
+
+#' @rdname kd_fit
+#' @importFrom stats formula
+#' @export
+formula.kd_fit <- function(x, ...) {
+  if (inherits(check_version(x, "x"), "kd_gp")) {
+    return(x$formula)
+  }
+  terms <- c(setdiff(trend_terms(x$trend), "(Intercept)"), names(x$trend$offset))
+  if (is.null(x$trend$terms) && !all(vapply(terms, is_term, TRUE))) {
+    abort("{.arg x} keeps the columns of its trend, but not its formula. Fit it again.",
+          "unsupported")
+  }
+  stats::reformulate(
+    if (length(terms) > 0) terms else "1",
+    intercept = has_intercept(x$trend), env = x$trend$scope
+  )
+}
+
+# Whether the name of a column can stand in a formula, which that of a level or a basis cannot.
+is_term <- function(label) {
+  !grepl("=", sub("[(].*[)]", "", label)) && !inherits(try(str2lang(label), TRUE), "try-error")
 }
 
 #' @rdname kd_fit
@@ -78,6 +129,10 @@ confint.kd_fit <- function(object, parm, level = 0.95, ...) {
 #' @export
 fitted.kd_fit <- function(object, ...) {
   check_no_dots(...)
+  stats::napredict(object[["na.action"]], fitted_trend(object))
+}
+
+fitted_trend <- function(object) {
   if (is.null(check_finite_fit(object)[["y"]])) {
     abort("{.arg object} was fitted without responses {.arg y}.", "unsupported")
   }
@@ -89,9 +144,23 @@ fitted.kd_fit <- function(object, ...) {
 #' @rdname kd_fit
 #' @importFrom stats residuals
 #' @export
-residuals.kd_fit <- function(object, ...) {
-  trend <- fitted(object, ...)
-  given_responses(object) - trend
+residuals.kd_fit <- function(object, type = "response", ...) {
+  check_no_dots(...)
+  check_choice(type, c("response", "pearson", "normalized", "loo", "standardised"), "type")
+  trend <- fitted_trend(object)
+  rest <- given_responses(object) - trend
+  rows <- object$system$rows
+  stats::naresid(object[["na.action"]], switch(type,
+    response = rest,
+    pearson = {
+      check_covariance(object$kernel, ncol(object$x))
+      field <- prior_variance(object$kernel, object$x, object$derivative)
+      rest / sqrt(field + noise_variances(object$noise))
+    },
+    normalized = replace(rest * NA, rows, whiten(object$system$factor, cbind(rest[rows]))),
+    loo = leave_one_out(object)$residual,
+    standardised = leave_one_out(object)$standardised
+  ))
 }
 
 #' @rdname kd_fit
@@ -122,8 +191,21 @@ logLik.kd_fit <- function(object, method = "ml", ...) {
   residuals <- object$whitened - system$whitened %*% object$beta
   structure(
     log_likelihood(system, sum(residuals^2), restricted),
-    df = length(object$beta), nobs = length(system$rows), class = "logLik"
+    df = length(object$beta) + fitted_count(object), nobs = length(system$rows), class = "logLik"
   )
+}
+
+# How many parameters of its kernel and noise fit_kernel() estimated from a fit's observations.
+fitted_count <- function(fit) {
+  record <- fit$kernel[["fit"]]
+  if (!isTRUE(record$nobs == length(fit$system$rows))) {
+    return(0L)
+  }
+  own <- length(kernel_parameters(fit$kernel, rep(1, ncol(fit$x)))$value)
+  # The record counts the trend too, and a noise only if it was estimated.
+  noise <- fit$kernel[["noise"]]
+  given <- is.null(noise) || any(fit$noise != noise) || record$df == own + length(fit$beta)
+  own + !given
 }
 
 # `squares` is the sum of the squared whitened residuals.
@@ -210,17 +292,24 @@ print.kd_fit <- function(x, ...) {
 summary.kd_fit <- function(object, ...) {
   table <- estimate_table(object)
   if (!is.null(table$estimate)) table <- cbind(table, confint(object))
-  checks <- if (!is.null(object[["whitened"]]) && !inherits(object, "kd_olse")) {
-    stats::na.omit(leave_one_out(object))
-  }
   new_summary(
     strwrap(fit_header(object), getOption("width"), exdent = 2),
     estimates = table,
-    leave_one_out = if (NROW(checks) > 0) {
-      c(
-        rmse = sqrt(mean(checks$residual^2)), mean_square_z = mean(checks$standardised^2),
-        coverage_95 = mean(abs(checks$standardised) <= stats::qnorm(0.975))
-      )
+    leave_one_out = if (!is.null(object[["whitened"]]) && !inherits(object, "kd_olse")) {
+      leave_one_out_scores(object)
     }
   )
+}
+
+leave_one_out_scores <- function(fit) {
+  checks <- leave_one_out(fit)
+  checks <- checks[!is.na(checks$residual), ]
+  observed <- checks$fit + checks$residual
+  if (nrow(checks) > 0) {
+    c(
+      rmse = sqrt(mean(checks$residual^2)), mean_square_z = mean(checks$standardised^2),
+      coverage_95 = mean(abs(checks$standardised) <= stats::qnorm(0.975)),
+      q2 = 1 - sum(checks$residual^2) / sum((observed - mean(observed))^2)
+    )
+  }
 }

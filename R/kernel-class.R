@@ -145,7 +145,10 @@ print.kd_kernel <- function(x, ...) {
     paste("<kernel>", format(x)),
     if (!is.null(x[["fit"]])) {
       paste0(
-        "Fitted by ", toupper(x$fit$method), ": log-likelihood ", format_numbers(x$fit$loglik, 6)
+        "Fitted by ", toupper(x$fit$method), ": log-likelihood ", format_numbers(x$fit$loglik, 6),
+        if (!is.null(x$fit$neighbours)) {
+          paste0(" (nearest-neighbour approximation, neighbours = ", x$fit$neighbours, ")")
+        }
       )
     },
     if (!is.null(x[["noise"]])) paste("Noise variance ($noise):", format_numbers(x$noise))

@@ -60,6 +60,13 @@ column_expression <- function(factors) {
 
 has_intercept <- function(trend) "(Intercept)" %in% names(trend$columns)
 
+# The term that gave each column. Without a record, each column stands for itself.
+trend_terms <- function(trend) {
+  labels <- as.character(names(trend$columns))
+  found <- match(labels, names(trend$terms))
+  replace(labels, !is.na(found), trend$terms[found[!is.na(found)]])
+}
+
 format_trend <- function(trend) {
   terms <- c(setdiff(names(trend$columns), "(Intercept)"), names(trend$offset))
   if (!has_intercept(trend)) terms <- c("0", terms)

@@ -14,11 +14,14 @@ bad_values <- function() {
   )
 }
 
+# The generics that are passed on from another package are swept by their methods.
+own_exports <- function() intersect(getNamespaceExports("kerdesign"), ls(asNamespace("kerdesign")))
+
 # A row for each call, argument and value. A method's first argument only dispatches.
 sweep_cases <- function(calls) {
   do.call(rbind, lapply(names(calls), function(name) {
     args <- union(names(calls[[name]]$args), names(calls[[name]]$defaults))
-    if (!name %in% getNamespaceExports("kerdesign")) args <- args[-1]
+    if (!name %in% own_exports()) args <- args[-1]
     expand.grid(call = name, arg = args, value = names(bad_values()), stringsAsFactors = FALSE)
   }))
 }

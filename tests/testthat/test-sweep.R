@@ -70,7 +70,7 @@ numbers_in <- function(x) {
 calls <- valid_calls()
 
 test_that("every export has a valid call", {
-  expect_equal(setdiff(getNamespaceExports("kerdesign"), names(calls)), character())
+  expect_equal(setdiff(own_exports(), names(calls)), character())
   withr::local_pdf(NULL)
   for (name in names(calls)) {
     expect_named(try_call(calls[[name]], calls[[name]]$args), "result", label = name)
