@@ -39,6 +39,20 @@ peak_memory <- function(setup, code) {
   }, list(substitute(setup), substitute(code)))
 }
 
+# Double-precision operations a second of two threads that do nothing but
+# multiply and add in registers.
+peak_rate <- function() {
+  program <- tempfile()
+  compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CXX17"), stdout = TRUE)
+  system(
+    paste(
+      compiler, "-std=c++17 -O2 -march=native -ffp-contract=fast -pthread bench/peak.cpp -o",
+      program
+    )
+  )
+  as.double(system(program, intern = TRUE))
+}
+
 number <- function(x, digits = 3) {
   format(signif(x, digits), big.mark = ",", scientific = 1, trim = TRUE)
 }

@@ -1,19 +1,5 @@
 # How the engine uses the machine, and how the weighted methods grow.
 
-# Double-precision operations a second of two threads that do nothing but
-# multiply and add in registers.
-peak_rate <- function() {
-  program <- tempfile()
-  compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CXX17"), stdout = TRUE)
-  system(
-    paste(
-      compiler, "-std=c++17 -O2 -march=native -ffp-contract=fast -pthread bench/peak.cpp -o",
-      program
-    )
-  )
-  as.double(system(program, intern = TRUE))
-}
-
 # On two threads and on one, in turns, so that a busy spell slows both.
 on_threads <- function(run) {
   turns <- replicate(5, simplify = FALSE, lapply(2:1, function(threads) {
