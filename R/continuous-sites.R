@@ -24,10 +24,6 @@ with_sites <- function(x, sites) {
   cbind(take_rows(x, pairs[, 1]), take_rows(sites, pairs[, 2]))
 }
 
-joint_kernel <- function(kernels) {
-  if (length(kernels) == 1) kernels[[1]] else do.call(kernel_tensor, kernels)
-}
-
 # The `kernel` across the sites and the `factor` of their covariance, or NULL if that is
 # singular.
 site_operator <- function(fit, kernels) {

@@ -111,6 +111,7 @@ term_potential.kd_kernel <- function(kernel, term, at, derivative = NULL) {
     mixture_potential(kernel, term, at, derivative) %||%
     line_potential(kernel, term, at, derivative) %||%
     round_potential(kernel, term, at, derivative) %||%
+    blockwise_potential(kernel, term, at, derivative) %||%
     sampled_potential(kernel, term, at, derivative)
 }
 
@@ -125,6 +126,7 @@ term_energy.kd_kernel <- function(kernel, a, b) {
     mixture_energy(kernel, a, b) %||%
     line_energy(kernel, a, b) %||%
     round_energy(kernel, a, b) %||%
+    blockwise_energy(kernel, a, b) %||%
     sampled_energy(kernel, a, b)
 }
 

@@ -42,7 +42,7 @@ shape_kernel <- function(kernel, table, path = "") {
   single <- length(kernel$lengthscale) == 1
   round <- sum(axes) == 3 || (single && sum(axes) == 2) || any(is_turned(table$coordinates))
   if (round && !is.null(kernel$form)) kernel$form <- "radial"
-  groups <- lengthscale_groups(table, single, is.null(kernel$form) || is_radial(kernel))
+  groups <- lengthscale_groups(table, single, round || is_radial(kernel))
   kernel$lengthscale <- starting_lengthscales(kernel$lengthscale, groups, table$x)
   scales <- paste0("lengthscale", if (length(kernel$lengthscale) > 1) paste0("[", groups, "]"))
   list(kernel = kernel, labels = paste0(path, c(if (!is.null(kernel$variance)) "variance", scales)))

@@ -81,28 +81,21 @@ image_measure <- function(measure, coordinates, sources, move, changed = FALSE,
 image_term <- function(term, coordinates, sources, move, changed) {
   positions <- column_positions(coordinates)
   copied <- unlist(sources[!changed])
-  groups <- c(sources[changed], list(copied, setdiff(seq_along(term$labels), unlist(sources))))
-  owner <- function(item) Position(function(group) all(item$columns %in% group), groups)
-  owners <- lapply(term[c("parts", "densities")], vapply, owner, 1L)
-  if (anyNA(unlist(owners))) {
+  groups <- c(list(copied, setdiff(seq_along(term$labels), unlist(sources))), sources[changed])
+  pieces <- split_term(term, groups)
+  if (is.null(pieces)) {
     return(NULL)
   }
-  pieces <- lapply(seq_along(groups), function(k) {
-    piece <- new_term(term$parts[owners$parts == k], NULL, 1, term$densities[owners$densities == k])
-    renumber_term(piece, match(seq_along(term$labels), groups[[k]]), term$labels[groups[[k]]])
-  })
-  labels <- encoded_names(coordinates)
-  image <- renumber_term(pieces[[sum(changed) + 1]], unlist(positions[!changed]), labels)
-  unused <- pieces[[sum(changed) + 2]]
-  image$weight <- term$weight * if (length(unused$parts) > 0) term_mass(unused)$value else 1
+  image <- renumber_term(pieces[[1]], unlist(positions[!changed]), encoded_names(coordinates))
+  if (length(groups[[2]]) > 0) image$weight <- image$weight * term_mass(pieces[[2]])$value
   example <- unpacked(term_nodes(term, 1, seed = 1)$x)[1, , drop = FALSE]
   for (k in seq_len(sum(changed))) {
-    nodes <- marginal_nodes(pieces[[k]])
+    nodes <- marginal_nodes(pieces[[k + 2]])
     if (is.null(nodes)) {
       return(NULL)
     }
     x <- example[rep(1, nrow(nodes$x)), , drop = FALSE]
-    x[, groups[[k]]] <- nodes$x
+    x[, groups[[k + 2]]] <- nodes$x
     columns <- positions[changed][[k]]
     image$parts <- c(image$parts, list(
       new_part("atoms", columns, x = move(x)[, columns, drop = FALSE], weights = nodes$weights)
@@ -114,7 +107,7 @@ image_term <- function(term, coordinates, sources, move, changed) {
 # The points of a discrete term, a fine Gauss rule for one on a line, or NULL.
 marginal_nodes <- function(term) {
   if (is_atoms(term)) {
-    return(product_nodes(term, term$parts))
+    return(bind_atoms(list(term)))
   }
   if (is_line(term)) {
     span <- range(part_line(term$parts[[1]])$breaks)

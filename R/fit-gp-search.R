@@ -6,6 +6,7 @@
 # for the best of the three smoothnesses that are quick to compute.
 search_gp <- function(model, restricted, extras) {
   state <- quietly(climb_gp(model, restricted))
+  if (model$estimated) state <- prefer_noise(state, restricted)
   if (any(c("order", "smoothness") %in% extras)) state <- best_order(state, restricted)
   if ("anisotropy" %in% extras) state <- best_angle(state, restricted, (0:5) * pi / 12, pi / 12)
   if ("smoothness" %in% extras) {
@@ -34,6 +35,19 @@ move_gp <- function(state, model, restricted) {
   start <- place_of(state$found$best, space)
   start <- ifelse(space$noise, pmax(start, space$low), start)
   unless_failing(climb_gp(model, restricted, start))
+}
+
+# A field without correlation fits exactly as noise does, but would pass through every
+# observation. Where the two tie, the noise is taken.
+prefer_noise <- function(state, restricted) {
+  found <- state$found
+  space <- found$space
+  if (state_loglik(state) > white_loglik(found$best$kernel, found$model, restricted) + 0.01) {
+    return(state)
+  }
+  start <- space$high - 12 * !(space$scales | space$noise)
+  noisy <- unless_failing(climb_gp(state$model, restricted, start))
+  if (state_loglik(noisy) > state_loglik(state) - 0.01) noisy else state
 }
 
 # The best state along a parameter that `change` sets, between its `bounds`.

@@ -60,7 +60,7 @@ fold_scores <- function(state, restricted) {
   model <- state$model
   rows <- model$distinct
   sites <- first_copies(take_rows(model$x, rows))
-  folds <- match(sites, unique(sites[order(model$y[rows])])) %% 10
+  folds <- match(sites, unique(sites[order(model$y[rows], model$x[rows, 1])])) %% 10
   start <- if (length(rows) > most_searched) state$found$best$logs
   unlist(lapply(unname(split(rows, folds)), function(out) {
     unless_failing({
@@ -109,9 +109,9 @@ estimated_reach <- function(fit, variance, spread, level) {
   df <- max(n - length(fit$beta) - nrow(fit$parameters), 1)
   # The estimate of the variance has paid for the trend under REML, and for itself.
   inflation <- (n - is_restricted(fit) * length(fit$beta) - 1) / df
-  scores <- sort(abs(fit$calibration$scores %||% leave_one_out(fit)$standardised))
-  scores <- c(0, scores[is.finite(scores)])
-  needed <- scores[min(ceiling(level * length(scores)) + 1, length(scores))]
+  scores <- abs(fit$calibration$scores %||% leave_one_out(fit)$standardised)
+  # With this kind of quantile, a new score is below it with the chance `level`.
+  needed <- max(stats::quantile(scores[is.finite(scores)], level, type = 6), 0, na.rm = TRUE)
   pmax(
     stats::qt((1 + level) / 2, df) * sqrt(inflation * (variance + 2 * spread)),
     needed * sqrt(variance)

@@ -81,3 +81,8 @@ kernel_derivative.kd_tensor <- function(kernel, x, y, a, b) {
 format.kd_tensor <- function(x, ...) {
   paste0("kernel_tensor(", paste(format_terms(x), collapse = ", "), ")")
 }
+
+# The product of kernels in one dimension, one for each coordinate.
+joint_kernel <- function(kernels) {
+  if (length(kernels) == 1) kernels[[1]] else do.call(kernel_tensor, kernels)
+}

@@ -70,6 +70,7 @@ Uncertainty Quantification} 8(3), 959-1011.
 }
 \seealso{
 Other estimation: 
+\code{\link{anova.kd_fit}()},
 \code{\link{bayes_integrate}()},
 \code{\link{blue_continuous}()},
 \code{\link{blue}()},
@@ -77,7 +78,10 @@ Other estimation:
 \code{\link{fit_gp}()},
 \code{\link{fit_kernel}()},
 \code{\link{kd_fit}},
+\code{\link{kd_gp}},
 \code{\link{plot.kd_fit}()},
-\code{\link{predict.kd_fit}()}
+\code{\link{predict.kd_fit}()},
+\code{\link{simulate.kd_fit}()},
+\code{\link{tidy.kd_fit}()}
 }
 \concept{estimation}

@@ -75,6 +75,7 @@ location model: energy minimization and asymptotic considerations.
 }
 \seealso{
 Other estimation: 
+\code{\link{anova.kd_fit}()},
 \code{\link{bayes_integrate}()},
 \code{\link{bayes_quadrature}()},
 \code{\link{blue_continuous}()},
@@ -82,7 +83,10 @@ Other estimation:
 \code{\link{fit_gp}()},
 \code{\link{fit_kernel}()},
 \code{\link{kd_fit}},
+\code{\link{kd_gp}},
 \code{\link{plot.kd_fit}()},
-\code{\link{predict.kd_fit}()}
+\code{\link{predict.kd_fit}()},
+\code{\link{simulate.kd_fit}()},
+\code{\link{tidy.kd_fit}()}
 }
 \concept{estimation}

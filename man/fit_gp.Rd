@@ -55,6 +55,7 @@ predict(fit, data.frame(speed = 21), interval = "prediction")
 }
 \seealso{
 Other estimation: 
+\code{\link{anova.kd_fit}()},
 \code{\link{bayes_integrate}()},
 \code{\link{bayes_quadrature}()},
 \code{\link{blue_continuous}()},
@@ -62,7 +63,10 @@ Other estimation:
 \code{\link{compare_estimators}()},
 \code{\link{fit_kernel}()},
 \code{\link{kd_fit}},
+\code{\link{kd_gp}},
 \code{\link{plot.kd_fit}()},
-\code{\link{predict.kd_fit}()}
+\code{\link{predict.kd_fit}()},
+\code{\link{simulate.kd_fit}()},
+\code{\link{tidy.kd_fit}()}
 }
 \concept{estimation}

@@ -151,6 +151,7 @@ in regression models with continuous observations. \emph{Statistical Papers}
 }
 \seealso{
 Other estimation: 
+\code{\link{anova.kd_fit}()},
 \code{\link{bayes_integrate}()},
 \code{\link{bayes_quadrature}()},
 \code{\link{blue_continuous}()},
@@ -158,7 +159,10 @@ Other estimation:
 \code{\link{compare_estimators}()},
 \code{\link{fit_gp}()},
 \code{\link{kd_fit}},
+\code{\link{kd_gp}},
 \code{\link{plot.kd_fit}()},
-\code{\link{predict.kd_fit}()}
+\code{\link{predict.kd_fit}()},
+\code{\link{simulate.kd_fit}()},
+\code{\link{tidy.kd_fit}()}
 }
 \concept{estimation}

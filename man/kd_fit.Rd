@@ -6,6 +6,7 @@
 \alias{vcov.kd_fit}
 \alias{weights.kd_fit}
 \alias{confint.kd_fit}
+\alias{formula.kd_fit}
 \alias{fitted.kd_fit}
 \alias{residuals.kd_fit}
 \alias{nobs.kd_fit}
@@ -23,9 +24,11 @@
 
 \method{confint}{kd_fit}(object, parm, level = 0.95, ...)
 
+\method{formula}{kd_fit}(x, ...)
+
 \method{fitted}{kd_fit}(object, ...)
 
-\method{residuals}{kd_fit}(object, ...)
+\method{residuals}{kd_fit}(object, type = "response", ...)
 
 \method{nobs}{kd_fit}(object, ...)
 
@@ -46,6 +49,16 @@ leave_one_out(fit)
 
 \item{level}{A number between 0 and 1.}
 
+\item{type}{A string that picks the residuals.
+\itemize{
+\item \code{"response"}: the response less the trend.
+\item \code{"pearson"}: that, over the standard deviation of an observation.
+\item \code{"normalized"}: that, with the correlation removed. If the model is right, these are nearly
+independent and standard normal.
+\item \code{"loo"}: the response less its prediction from the other observations.
+\item \code{"standardised"}: that, over its standard error.
+}}
+
 \item{method}{A string: \code{"ml"} for the likelihood, or \code{"reml"} for the
 restricted likelihood.}
 }
@@ -60,17 +73,19 @@ that the fit leaves out or cannot do without.
 \code{coef()} and \code{vcov()} give the estimates and their covariance: of the trend's
 coefficients or, for \code{\link[=bayes_quadrature]{bayes_quadrature()}}, of the integrals. \code{weights()} gives
 what each estimate applies to the observations. \code{confint()} gives normal
-intervals, which take the kernel as known.
+intervals, which take the kernel as known. See \link{kd_gp} for fits from \code{\link[=fit_gp]{fit_gp()}}.
 }
 \details{
 \code{fitted()} is the estimated trend at the observations, and \code{residuals()} is the
 rest of the responses, as in \code{nlme::gls()}. \link[=predict.kd_fit]{predict()} adds the
-kriged field to the trend. \code{nobs()} counts the observations that the fit uses.
+kriged field to the trend. \code{nobs()} counts the observations that the fit uses, and
+\code{formula()} gives its trend. \code{logLik()} counts among its degrees of freedom the parameters
+that \code{\link[=fit_kernel]{fit_kernel()}} estimated from as many observations.
 
 \code{leave_one_out()} predicts each observation from the others, without
 refitting. If the kernel suits the data, the \code{standardised} residuals have
 mean square about 1, and about 95\% of them lie within 1.96. \code{summary()}
-reports both. It costs as much as the fit.
+reports both, and the share \code{q2} of the variance that is explained. It costs as much as the fit.
 }
 \examples{
 fit <- blue(cars["speed"], cars$dist, kernel_matern(lengthscale = 20, variance = 900),
@@ -87,6 +102,7 @@ location model: energy minimization and asymptotic considerations.
 }
 \seealso{
 Other estimation: 
+\code{\link{anova.kd_fit}()},
 \code{\link{bayes_integrate}()},
 \code{\link{bayes_quadrature}()},
 \code{\link{blue_continuous}()},
@@ -94,7 +110,10 @@ Other estimation:
 \code{\link{compare_estimators}()},
 \code{\link{fit_gp}()},
 \code{\link{fit_kernel}()},
+\code{\link{kd_gp}},
 \code{\link{plot.kd_fit}()},
-\code{\link{predict.kd_fit}()}
+\code{\link{predict.kd_fit}()},
+\code{\link{simulate.kd_fit}()},
+\code{\link{tidy.kd_fit}()}
 }
 \concept{estimation}

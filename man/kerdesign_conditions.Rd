@@ -22,6 +22,7 @@ such as \code{kerdesign_error_input}, gives the kind.
    \code{worker} \tab a worker of the future plan failed \cr
    \code{accuracy} \tab rounding or quadrature error limits the result \cr
    \code{scale} \tab the columns' scales differ a hundredfold \cr
+   \code{neighbours} \tab large data get the nearest-neighbour approximation, or cannot get it \cr
    \code{identifier} \tab a column only labels the rows \cr
 }
 }

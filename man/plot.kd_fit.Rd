@@ -41,6 +41,7 @@ plot(fit, "weights")
 }
 \seealso{
 Other estimation: 
+\code{\link{anova.kd_fit}()},
 \code{\link{bayes_integrate}()},
 \code{\link{bayes_quadrature}()},
 \code{\link{blue_continuous}()},
@@ -49,6 +50,9 @@ Other estimation:
 \code{\link{fit_gp}()},
 \code{\link{fit_kernel}()},
 \code{\link{kd_fit}},
-\code{\link{predict.kd_fit}()}
+\code{\link{kd_gp}},
+\code{\link{predict.kd_fit}()},
+\code{\link{simulate.kd_fit}()},
+\code{\link{tidy.kd_fit}()}
 }
 \concept{estimation}

@@ -3,49 +3,87 @@
 \name{predict.kd_fit}
 \alias{predict.kd_fit}
 \alias{blup}
-\title{Predict a field, its derivatives and its averages}
+\title{Predict a response, its derivatives and its averages}
 \usage{
-\method{predict}{kd_fit}(object, newdata, derivative = NULL, ...)
+\method{predict}{kd_fit}(
+  object,
+  newdata,
+  derivative = NULL,
+  interval = "none",
+  level = 0.95,
+  ...
+)
 
 blup(fit, at, derivative = NULL)
 }
 \arguments{
 \item{object, fit}{A fit (\code{kd_fit}).}
 
-\item{newdata}{Points. Columns are matched by name, and others are ignored.
-The default is the observed points.}
+\item{newdata}{Points: a data frame, a matrix or sf points. Columns are matched by name, and
+others are ignored. The default is the observed points. For a fit from \code{\link[=fit_gp]{fit_gp()}}, a row with
+a missing value gets \code{NA}.}
 
 \item{derivative}{\code{NULL}, or whole numbers with the order of the derivative
 in each coordinate: one row, or a row for each point.}
 
+\item{interval}{A string: \code{"none"}, \code{"confidence"} or \code{"prediction"}.}
+
+\item{level}{A number between 0 and 1.}
+
 \item{...}{Unused.}
 
-\item{at}{One point, or a measure (\code{kd_measure}) to average over.}
+\item{at}{One point, or a measure (\code{kd_measure}) or an sf polygon to average over. For a fit from
+\code{\link[=fit_gp]{fit_gp()}}, also a data frame of points to average over, which is how to give the values
+that covariates take in a region.}
 }
 \value{
-\code{predict()} returns a data frame with \code{fit} and \code{se}. \code{blup()} returns
+\code{predict()} returns a data frame with \code{fit} and \code{se}, and with an interval \code{lwr} and
+\code{upr}. For a fit from \code{\link[=fit_gp]{fit_gp()}} and sf points, it is an sf object. \code{blup()} returns
 a list of class \code{kd_blup} with the \code{estimate}, its \code{mse}, and the \code{measure}
 that the predictor applies to the observations (see \link{kd_measure}). Without
 responses, \code{fit} and \code{estimate} are \code{NA}.
 }
 \description{
-The best linear unbiased predictor (BLUP) of the field without its noise is
+\code{predict()} kriges the response at many points, with standard errors and intervals. \code{blup()}
+predicts its mean over a region or a distribution (block kriging), or its value at one point,
+and also returns the weights that it gives to the observations.
+}
+\details{
+What is predicted is the response without its noise. The best linear unbiased predictor
+(BLUP) of that is
 \deqn{k^\top \Sigma^{-1} y + c^\top \hat\theta, \qquad
   c = f - F^\top \Sigma^{-1} k,}
 where \eqn{k} holds the target's covariances with the observations and \eqn{f}
 its trend. Its mean squared error is that of simple kriging plus
-\eqn{c^\top V c}, where \eqn{V} is \code{vcov(fit)}. For a fit by \code{\link[=olse]{olse()}}, that is
-the true error of the predictor with the OLSE plugged in.
+\eqn{c^\top V c}, where \eqn{V} is the covariance of the coefficients. For a fit by \code{\link[=olse]{olse()}},
+that is the true error of the predictor with the OLSE plugged in. Each point costs
+\eqn{O(n^2)} for a dense fit, \eqn{O(n)} on a grid, and \eqn{O(1)} after one pass in the Markov
+case.
 }
-\details{
-\code{predict()} serves many points, at \eqn{O(n^2)} each for a dense fit,
-\eqn{O(n)} on a grid, and \eqn{O(1)} after one pass in the Markov case.
-\code{blup()} serves one point or one measure, and also returns the weights.
+\section{Intervals}{
+
+A \code{"confidence"} interval is for the response without noise, and a \code{"prediction"} interval for
+a new observation. \code{se} and \code{mse} take the kernel as known, as gstat and DiceKriging do, and so
+do the intervals of a fit from \code{\link[=blue]{blue()}}.
+
+For a fit from \code{\link[=fit_gp]{fit_gp()}}, the intervals allow for the kernel having been estimated, so they
+are wider than \code{se} suggests. Each is the wider of two.
+\itemize{
+\item A t interval that adds how much the prediction moves among plausible values of the variances
+and lengthscales (Kackar and Harville, 1984).
+\item The interval that would have covered that share of the observations, had they been held
+out. The model is fitted ten more times for this, each time without a tenth of them.
 }
+
+Beyond 400 observations the parameters are held fixed in both, and observations are left out
+one at a time. The coverage holds on average over points like those observed. It can be lower
+at the corners of a design, and beyond the data.
+}
+
 \examples{
 x <- seq(0, 1, length.out = 6)
 fit <- blue(x, sin(4 * x), kernel_matern(5 / 2, lengthscale = 0.5))
-predict(fit, c(0.3, 1.2))
+predict(fit, c(0.3, 1.2), interval = "confidence")
 predict(fit, 0.3, derivative = 1)
 blup(fit, measure_uniform(1, 1.5))
 }
@@ -60,6 +98,7 @@ location model: energy minimization and asymptotic considerations.
 }
 \seealso{
 Other estimation: 
+\code{\link{anova.kd_fit}()},
 \code{\link{bayes_integrate}()},
 \code{\link{bayes_quadrature}()},
 \code{\link{blue_continuous}()},
@@ -68,6 +107,9 @@ Other estimation:
 \code{\link{fit_gp}()},
 \code{\link{fit_kernel}()},
 \code{\link{kd_fit}},
-\code{\link{plot.kd_fit}()}
+\code{\link{kd_gp}},
+\code{\link{plot.kd_fit}()},
+\code{\link{simulate.kd_fit}()},
+\code{\link{tidy.kd_fit}()}
 }
 \concept{estimation}

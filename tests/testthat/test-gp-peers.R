@@ -98,9 +98,9 @@ test_that("anisotropy and a polygon are those of gstat", {
 
   corners <- cbind(c(179200, 180100, 179700, 179200), c(330300, 330700, 331400, 330300))
   triangle <- sf::st_sfc(sf::st_polygon(list(corners)), crs = 28992)
-  set.seed(1)
-  block <- gstat::krige(
-    log(zinc) ~ 1, sites, triangle, model, debug.level = 0,
+  block <- predict(
+    gstat::gstat(formula = log(zinc) ~ 1, data = sf::as_Spatial(sites), model = model),
+    sf::as_Spatial(triangle), debug.level = 0,
     sps.args = list(n = 3000, type = "regular", offset = c(0.5, 0.5))
   )
   mean <- blup(fit, triangle)

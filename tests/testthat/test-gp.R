@@ -58,7 +58,7 @@ test_that("longitude and latitude are on the sphere", {
   expect_close(c(logLik(fit)), c(direct), 1e-6)
   across <- predict(fit, on_sphere(data.frame(lon = c(-180, 180), lat = 60)))
   expect_close(across$fit[1], across$fit[2], 1e-9)
-  expect_refusal(update(fit, estimate = "anisotropy"), "flat map")
+  expect_refusal(update(fit, estimate = "anisotropy"), "flat map", "unsupported")
 })
 
 test_that("the smoothness and the direction are at the maximum of the likelihood", {
@@ -163,7 +163,14 @@ test_that("missing values are counted, kept apart and padded", {
   expect_refusal(fit_gp(Ozone ~ 1, air, na.action = na.fail), "`Solar.R` and `Ozone`")
   known <- fit_gp(Ozone ~ 1, air, ~Temp, noise = 100 + 1:60)
   expect_equal(known$noise, 100 + which(!is.na(air$Ozone)))
-  expect_refusal(predict(known, air, interval = "prediction"), "differ in their noise")
+  expect_refusal(predict(known, air, interval = "prediction"), "differ in their noise", "unsupported")
+})
+
+test_that("independent errors are called noise", {
+  set.seed(11)
+  data <- data.frame(t = 1:40, y = rep(c(-1, 1), 20) + rnorm(40, sd = 0.3))
+  expect_caution(fit <- fit_gp(y ~ 1, data), "white noise", "boundary")
+  expect_close(fit$kernel$noise, var(data$y), 0.01)
 })
 
 test_that("replicates give the noise, and a stored fit can be updated", {
@@ -186,10 +193,11 @@ test_that("replicates give the noise, and a stored fit can be updated", {
 })
 
 test_that("the tables agree with the methods, for given kernels too", {
-  kernel <- fit_kernel(cars["speed"], cars$dist, kernel_matern(), ~speed, NA, "ml")
-  given <- blue(cars["speed"], cars$dist, kernel, ~speed)
+  lake <- data.frame(year = 1875:1972)
+  kernel <- fit_kernel(lake, LakeHuron, kernel_matern(), ~year, NA, "ml")
+  given <- blue(lake, LakeHuron, kernel, ~year)
   expect_close(AIC(given), AIC(kernel), 1e-9)
-  expect_equal(formula(given), ~speed, ignore_attr = TRUE)
+  expect_equal(formula(given), ~year, ignore_attr = TRUE)
   for (fit in list(given, fit_gp(mpg ~ wt, mtcars, ~hp))) {
     table <- tidy(fit, conf.int = TRUE, conf.level = 0.9)
     expect_equal(cbind(table$conf.low, table$conf.high), unname(confint(fit, 1:2, 0.9)))
