@@ -48,13 +48,15 @@ pick_at_random <- function(sizes, used) {
   c(sample.int(sizes[1], used[1]), sizes[1] + sample.int(sizes[2], used[2]))
 }
 
-# For each bin of rows, the points `x` and `weights` that remain after so many halvings.
+# For each bin of rows, the points `x` and `weights` that remain after so many halvings, and their
+# `squared_mmd` from the bin.
 thin_bins <- function(kernel, x, bins, halvings) {
   engine <- packed_engine(kernel, x)
   progress <- progress_reporter("Compressing the samples")
   lapply(seq_along(bins), function(k) {
     rows <- bins[[k]]
-    atoms <- list(x = take_rows(x, rows), weights = rep(1 / length(rows), length(rows)))
+    weights <- rep(1 / length(rows), length(rows))
+    atoms <- list(x = take_rows(x, rows), weights = weights, squared_mmd = 0)
     for (left in rev(seq_len(halvings))) {
       atoms <- halve_atoms(engine, atoms, cell = if (left > 2) 128 else 512)
     }
@@ -63,15 +65,17 @@ thin_bins <- function(kernel, x, bins, halvings) {
   })
 }
 
-# The matrix of the mutual energies of the bins.
+# The matrix of the mutual energies of the bins. The errors of thinning average out between two
+# bins, but add to a bin's own energy.
 bin_energies <- function(kernel, bins) {
   weights <- lapply(bins, `[[`, "weights")
   x <- stack_rows(lapply(bins, `[[`, "x"))
   engine <- packed_engine(kernel, x)
-  cpp_bin_energies(
+  energies <- cpp_bin_energies(
     engine$spec, engine$lift(x), unlist(weights), lengths(weights),
     engine_settings(serial = engine$serial)
   )
+  energies - diag(vapply(bins, `[[`, 1, "squared_mmd"))
 }
 
 describe_compression <- function(compression, rows) {

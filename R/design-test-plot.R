@@ -6,7 +6,7 @@
 #'   their standardised energy distance. It draws both distributions, and colours the gap between
 #'   them by the sample that has more there. A last panel maps the same gap in two numeric columns:
 #'   the pair whose rank correlation has changed most, if any has clearly changed, and otherwise
-#'   the two that differ most.
+#'   the two that differ most. A very skewed positive column is shown by its logarithm.
 #' * `"permutations"` shows the observed MMD beside those of the permuted samples.
 #'
 #' Any two samples differ a little, so read the first plot only if the p-value is small.
@@ -75,10 +75,16 @@ plot_samples <- function(test, view, ..., main = describe_p_value(test)) {
 
 plot_share_gap <- function(values, first, name, ...) {
   shares <- level_shares(values, first)
-  shown <- sort(utils::head(order(-abs(shares[1, ] - shares[2, ])), 12))
-  if (length(shown) < ncol(shares)) name <- paste0(name, " (12 of ", ncol(shares), " levels)")
-  draw(graphics::barplot, shares[, shown, drop = FALSE], ..., .defaults = list(
-    beside = TRUE, col = c(ink, accent), border = NA, xlab = name, ylab = "share"
+  shown <- rev(sort(utils::head(order(-abs(shares[1, ] - shares[2, ])), 8)))
+  if (length(shown) < ncol(shares)) name <- paste0(name, " (8 of ", ncol(shares), " levels)")
+  labels <- colnames(shares)[shown]
+  labels <- cli::ansi_strtrim(replace(labels, is.na(labels), "missing"), 14, ellipsis = "..")
+  room <- max(graphics::strwidth(labels, "inches")) / graphics::par("csi")
+  old <- graphics::par(mar = replace(graphics::par("mar"), 2, max(room + 1.4, 3.2)))
+  on.exit(graphics::par(old))
+  draw(graphics::barplot, shares[2:1, shown, drop = FALSE], ..., .defaults = list(
+    beside = TRUE, horiz = TRUE, las = 1, names.arg = labels, col = c(accent, ink), border = NA,
+    xlab = paste("share by", name)
   ))
 }
 

@@ -32,9 +32,9 @@
 #' 3. Whole bins are dealt, in place of rows.
 #'
 #' Every bin is treated alike, so the test stays exact. Thinning costs some power, though much less
-#' than a random subset of the same size would, and it adds its own error to the statistic and to
-#' the permuted values alike. To measure the distance itself, use [mmd()]. The printed result says
-#' what was done.
+#' than a random subset of the same size would. It costs most with many columns. The statistic then
+#' only estimates the MMD, with an error about as large as the spread of the permuted values. The
+#' printed result says what was done.
 #'
 #' @param x,y The samples: matrices or data frames with the same columns and a row for each
 #'   observation, or vectors. [measure_discrete()] says how columns are read.
@@ -172,7 +172,9 @@ deal_rows <- function(kernel, x, sizes, permutations) {
   plan <- plan_deals(sizes, permutations)
   engine <- packed_engine(kernel, x)
   settings <- engine_settings("Permuting the samples", engine$serial)
-  c(cpp_deal_points(engine$spec, engine$lift(x), plan, settings), complete = !length(plan$seed))
+  dealt <- cpp_deal_points(engine$spec, engine$lift(x), plan, settings)
+  check_not_indefinite(dealt$squared, 0, dealt$largest)
+  c(dealt, list(complete = length(plan$seed) == 0))
 }
 
 # Tied deals sum their terms in different orders, and decimal data are themselves rounded.
@@ -184,7 +186,6 @@ permutation_p_value <- function(dealt) {
   if (!all(is.finite(dealt$squared))) {
     abort("The energy overflows. Rescale the points or {.arg kernel}.", "accuracy")
   }
-  check_not_indefinite(dealt$squared, 0, dealt$largest)
   mean(dealt$squared >= dealt$squared[1] - tie_tolerance(dealt))
 }
 

@@ -79,9 +79,9 @@ just cut at random to leave that many.)
 }
 
 Every bin is treated alike, so the test stays exact. Thinning costs some power, though much less
-than a random subset of the same size would, and it adds its own error to the statistic and to
-the permuted values alike. To measure the distance itself, use \code{\link[=mmd]{mmd()}}. The printed result says
-what was done.
+than a random subset of the same size would. It costs most with many columns. The statistic then
+only estimates the MMD, with an error about as large as the spread of the permuted values. The
+printed result says what was done.
 }
 
 \examples{

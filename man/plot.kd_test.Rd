@@ -27,7 +27,7 @@ Shows which columns set the samples of \code{\link[=mmd_test]{mmd_test()}} apart
 their standardised energy distance. It draws both distributions, and colours the gap between
 them by the sample that has more there. A last panel maps the same gap in two numeric columns:
 the pair whose rank correlation has changed most, if any has clearly changed, and otherwise
-the two that differ most.
+the two that differ most. A very skewed positive column is shown by its logarithm.
 \item \code{"permutations"} shows the observed MMD beside those of the permuted samples.
 }
 

@@ -127,6 +127,15 @@ test_that("compression is announced, and keeps the power of all the rows", {
   expect_null(mmd_test(x[1:50, ], y[1:50, ], compress = TRUE)$compression)
 })
 
+test_that("thinning does not inflate the statistic", {
+  set.seed(12)
+  x <- matrix(rnorm(4096 * 10), ncol = 10)
+  y <- matrix(rnorm(4096 * 10, 0.05), ncol = 10)
+  test <- mmd_test(x, y, kernel_distance(), 199, compress = 1024)
+  exact <- mmd(x, y, squared = TRUE)
+  expect_close(test$statistic^2 - exact, 0, 3, floor = sd(test$permuted^2))
+})
+
 test_that("compression keeps the level on sorted, tied and unequal samples", {
   set.seed(10)
   draw <- function(n) sort(round(rnorm(n), 1))
