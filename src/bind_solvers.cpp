@@ -2,6 +2,7 @@
 #include <string>
 
 #include "bind_eigen.h"
+#include "bind_tree.h"
 #include "estimation/chain_likelihood.h"
 #include "estimation/cholesky.h"
 #include "estimation/likelihood.h"
@@ -22,9 +23,9 @@ const double* numbers(const Rcpp::List& list, const char* name) {
 // `chain` is from new_chain().
 Chain as_chain(const Rcpp::List& chain) {
   return {Rf_xlength(chain["noises"]), Rcpp::as<int>(chain["states"]),
-          numbers(chain, "gaps"), numbers(chain, "drifts"),
+          numbers(chain, "gaps"),      numbers(chain, "drifts"),
           numbers(chain, "variances"), INTEGER(chain["orders"]),
-          numbers(chain, "noises"), Rcpp::as<double>(chain["floor"])};
+          numbers(chain, "noises"),    Rcpp::as<double>(chain["floor"])};
 }
 
 Rcpp::List to_point(const Likelihood& likelihood,
@@ -37,23 +38,6 @@ Rcpp::List to_point(const Likelihood& likelihood,
       Rcpp::Named("condition") = likelihood.condition,
       Rcpp::Named("gradient") = gradient,
       Rcpp::Named("information") = information);
-}
-
-// A leaf that has an element `stretched` has its rates fitted.
-// NOLINTNEXTLINE(misc-no-recursion)
-KernelTree as_tree(const Rcpp::List& spec, const Session& session) {
-  KernelTree tree{session.kernel(spec), {}, false, {0, 0}};
-  if (spec.containsElementNamed("terms")) {
-    tree.product = Rcpp::as<std::string>(spec["family"]) == "product";
-    const Rcpp::List terms = spec["terms"];
-    for (R_xlen_t k = 0; k < terms.size(); ++k) {
-      tree.terms.push_back(as_tree(terms[k], session));
-    }
-  } else if (spec.containsElementNamed("stretched")) {
-    const Index first = Rcpp::as<int>(spec["x_column"]);
-    tree.stretched = {first, first + Rf_xlength(spec["rates"])};
-  }
-  return tree;
 }
 
 }  // namespace
@@ -133,22 +117,24 @@ Rcpp::NumericMatrix cpp_precision(const Rcpp::NumericMatrix& lower,
                                   const Rcpp::List& settings) {
   Rcpp::NumericMatrix result = Rcpp::no_init(lower.nrow(), lower.nrow());
   Session session(settings);
-  Triangle(lower.begin(), lower.nrow(), session.engine.team)
-      .precision(result.begin(), session.engine);
+  const Points precision =
+      Triangle(lower.begin(), lower.nrow(), session.engine.team)
+          .precision(session.engine);
+  for (int j = 0; j < lower.nrow(); ++j) {
+    session.engine.team.poll();
+    for (int i = j; i < lower.nrow(); ++i)
+      result(i, j) = result(j, i) = precision(i, j);
+  }
   return result;
 }
 
-// The fields of a Likelihood, or NULL. `noise` is a vector or a matrix. With
-// `slopes`, the `gradient` is that of scale_gradient(), and then the noise's.
-// The `information` is for the steps to the specs that are `moved`.
+// The fields of a DenseLikelihood, or NULL. `noise` is a vector or a matrix.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_likelihood(const Rcpp::List& spec, const Rcpp::NumericMatrix& x,
                     const Rcpp::NumericVector& noise,
                     const Rcpp::NumericMatrix& columns, bool restricted,
                     bool profiled, double limit, double stiffness, bool slopes,
                     const Rcpp::List& moved, const Rcpp::List& settings) {
-  const int size = slopes ? x.nrow() : 0;
-  Rcpp::NumericMatrix weights = Rcpp::no_init(size, size);
   Session session(settings);
   const KernelTree tree = as_tree(spec, session);
   const Points points = as_points(x);
@@ -157,18 +143,11 @@ SEXP cpp_likelihood(const Rcpp::List& spec, const Rcpp::NumericMatrix& x,
     others.push_back(session.kernel(moved[k]));
   }
   const auto result = dense_likelihood(
-      {*tree.kernel, points, noise.begin(), noise.size() > x.nrow(),
-       columns.begin(), columns.ncol() - 2, restricted, profiled},
-      {limit, stiffness}, slopes ? weights.begin() : nullptr, others,
-      session.engine);
+      {tree, points, noise.begin(), noise.size() > x.nrow(), columns.begin(),
+       columns.ncol() - 2, restricted, profiled},
+      {limit, stiffness}, slopes, others, session.engine);
   if (!result) return R_NilValue;
-  std::vector<double> gradient;
-  if (slopes) {
-    scale_gradient(tree, points, weights.begin(), result->kernel_slope,
-                   gradient, session.engine.team);
-    gradient.push_back(result->noise_slope);
-  }
-  return to_point(result->likelihood, gradient, result->information);
+  return to_point(result->likelihood, result->gradient, result->information);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -178,9 +157,13 @@ std::vector<double> cpp_scale_gradient(const Rcpp::List& spec,
                                        double total,
                                        const Rcpp::List& settings) {
   Session session(settings);
+  PairWeights pairs(x.nrow(), x.nrow());
+  for (int j = 0; j < x.nrow(); ++j) {
+    for (int i = 0; i < x.nrow(); ++i) pairs(i, j) = weights(i, j);
+  }
   std::vector<double> gradient;
-  scale_gradient(as_tree(spec, session), as_points(x), weights.begin(), total,
-                 gradient, session.engine.team);
+  scale_gradient(as_tree(spec, session), as_points(x), pairs, total, gradient,
+                 session.engine.team);
   return gradient;
 }
 

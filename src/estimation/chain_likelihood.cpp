@@ -10,14 +10,14 @@ constexpr Index kBlock = 128;
 
 // Eight sums at once, which hides the latency of an addition.
 double dot(const double* a, const double* b) {
-  std::array<Slopes, 4> sums{};
+  std::array<Twin, 4> sums{};
   for (Index i = 0; i < kBlock; i += 8) {
     KD_SMALL_LOOP(Index k = 0; k < 4; ++k) {
       const Index at = i + 2 * k;
-      sums[k] += Slopes{a[at], a[at + 1]} * Slopes{b[at], b[at + 1]};
+      sums[k] += load_twin(a + at) * load_twin(b + at);
     }
   }
-  const Slopes total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  const Twin total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   return total[0] + total[1];
 }
 
@@ -45,8 +45,8 @@ class Whitened {
     }
     for (Index a = 0; slopes && a < count_; ++a) {
       for (Index b = 0; b < count_; ++b) {
-        products_[a * count_ + b] += Slopes{dot(part(a), part(count_ + b)),
-                                            dot(part(a), part(2 * count_ + b))};
+        products_[a * count_ + b] += Twin{dot(part(a), part(count_ + b)),
+                                          dot(part(a), part(2 * count_ + b))};
       }
     }
     for (Index j = 0; j < count_; ++j) reflect(j);
@@ -56,14 +56,14 @@ class Whitened {
   double squares(Index j) const { return root(j, j) * root(j, j); }
 
   // The derivatives of half the logarithm of that.
-  Slopes slopes(Index j) const {
+  Twin slopes(Index j) const {
     std::vector<double> weights(j + 1);
     for (Index a = j; a >= 0; --a) {
       double rest = a == j ? 1 : 0;
       for (Index b = a + 1; b <= j; ++b) rest -= root(a, b) * weights[b];
       weights[a] = rest / root(a, a);
     }
-    Slopes sum{};
+    Twin sum{};
     for (Index a = 0; a <= j; ++a) {
       for (Index b = 0; b <= j; ++b) {
         sum += weights[a] * weights[b] * products_[a * count_ + b];
@@ -89,10 +89,8 @@ class Whitened {
       const double share = (head * row[k] + dot(column, other)) / (head * norm);
       row[k] = share * head - row[k];
       for (Index i = 0; i < kBlock; i += 2) {
-        const Slopes pair = Slopes{other[i], other[i + 1]} -
-                            share * Slopes{column[i], column[i + 1]};
-        other[i] = pair[0];
-        other[i + 1] = pair[1];
+        store_twin(other + i,
+                   load_twin(other + i) - share * load_twin(column + i));
       }
     }
     row[j] = norm;
@@ -101,15 +99,15 @@ class Whitened {
   Index count_;
   std::vector<double> block_;
   std::vector<double> root_;
-  std::vector<Slopes> products_;
+  std::vector<Twin> products_;
 };
 
 // A sum of outer products of slopes.
 struct Outer {
-  Slopes squares{};
+  Twin squares{};
   double cross = 0;
 
-  void add(Slopes a) {
+  void add(Twin a) {
     squares += a * a;
     cross += a[0] * a[1];
   }
@@ -119,14 +117,14 @@ struct Outer {
 // Sums over the innovations, whose variances are the pivots.
 struct Innovations {
   Dual log_determinant{};
-  Dual least_share{1, Slopes{}};  // of its variance that any point has left
-  Outer pivots;                   // of the slopes of their logarithms
-  Outer forecasts;                // of the responses, whitened
+  Dual least_share{1, Twin{}};  // of its variance that any point has left
+  Outer pivots;                 // of the slopes of their logarithms
+  Outer forecasts;              // of the responses, whitened
 };
 
 template <int kStates, class Number>
-bool run_filter(const ChainModel& model, Whitened& whitened, Innovations& out,
-                Team& team) {
+[[gnu::flatten]] bool run_filter(const ChainModel& model, Whitened& whitened,
+                                 Innovations& out, Team& team) {
   constexpr bool kSlopes = std::is_same_v<Number, Dual>;
   using Filter = Kalman<kStates, Number>;
   const Index n = model.chain.size;
@@ -142,14 +140,16 @@ bool run_filter(const ChainModel& model, Whitened& whitened, Innovations& out,
       const auto& drift = filter.advance(i);
       const double noise = model.ratio * model.chain.noises[i];
       typename Filter::State gain;
-      const Number pivot = filter.observe(number<Number>(noise, 0, noise), gain);
+      const Number pivot =
+          filter.observe(number<Number>(noise, 0, noise), gain);
       if (value_of(pivot) == 0) return false;
       product *= value_of(pivot);
       if (product < 1e-100 || product > 1e100) {
         sums.log_determinant.value += std::log(product);
         product = 1;
       }
-      if (stationary && value_of(pivot) < sums.least_share.value * (1 + noise)) {
+      if (stationary &&
+          value_of(pivot) < sums.least_share.value * (1 + noise)) {
         Dual share = number<Dual>(value_of(pivot));
         if constexpr (kSlopes) share = pivot;
         sums.least_share = share / number<Dual>(1 + noise, 0, noise);
@@ -157,7 +157,7 @@ bool run_filter(const ChainModel& model, Whitened& whitened, Innovations& out,
       const double factor = 1 / std::sqrt(value_of(pivot));
       auto whitener = number<Number>(factor);
       if constexpr (kSlopes) {
-        const Slopes relative = pivot.slopes * (factor * factor);
+        const Twin relative = pivot.slopes * (factor * factor);
         sums.log_determinant.slopes += relative;
         sums.pivots.add(relative);
         whitener.slopes = -0.5 * factor * relative;
@@ -193,7 +193,8 @@ std::optional<ChainLikelihood> chain_likelihood(const ChainModel& model,
   Whitened whitened(model.terms + 1);
   Innovations sums;
   const int states = model.chain.states;
-  const auto run = slopes ? filter_for<Dual>(states) : filter_for<double>(states);
+  const auto run =
+      slopes ? filter_for<Dual>(states) : filter_for<double>(states);
   if (!run(model, whitened, sums, team)) return std::nullopt;
 
   const Index spent = model.restricted ? model.terms : 0;
@@ -201,8 +202,8 @@ std::optional<ChainLikelihood> chain_likelihood(const ChainModel& model,
   Dual determinants = sums.log_determinant;
   determinants.value += count * std::log(model.variance);
   for (Index j = 0; j < spent; ++j) {
-    determinants = determinants + Dual{std::log(whitened.squares(j)),
-                                       2 * whitened.slopes(j)};
+    determinants = determinants +
+                   Dual{std::log(whitened.squares(j)), 2 * whitened.slopes(j)};
   }
   const auto likelihood = profile_likelihood(
       {determinants.value, whitened.squares(model.terms) / model.variance,
@@ -210,7 +211,7 @@ std::optional<ChainLikelihood> chain_likelihood(const ChainModel& model,
       model.profiled, penalty);
   if (!likelihood) return std::nullopt;
 
-  const Slopes gradient =
+  const Twin gradient =
       -0.5 * determinants.slopes -
       likelihood->misfit * whitened.slopes(model.terms) +
       likelihood->force * sums.least_share.slopes / sums.least_share.value;

@@ -5,17 +5,11 @@
 
 namespace kerdesign {
 
-namespace {
-
-Points zero_square(Index n, Team& team) {
-  return Points::cleared(n, n, [&team] { team.poll(); });
-}
-
-}  // namespace
-
 Triangle::Triangle(Index n, const std::function<void(Points&)>& fill,
                    Team& team)
-    : n_(n), rows_(zero_square(padded(n), team)) {
+    : n_(n), rows_(Points::cleared(padded(n), padded(n) + kGroup, [&team] {
+        team.poll();
+      })) {
   fill(rows_);
   for (Index i = n; i < padded(n); ++i) rows_(i, i) = 1;
 }
@@ -106,29 +100,28 @@ void Triangle::solve_group(double* rows, const ArrayRoutines& arrays,
   }
 }
 
-void Triangle::precision(double* matrix, Engine& engine) const {
+Points Triangle::precision(Engine& engine) && {
   const Index size = padded(n_);
-  // Row i is column i of the inverse of L.
-  Points inverse = zero_square(size, engine.team);
+  // Row i is column i of the inverse of L. One block to the right, that
+  // triangle clears the factor's.
+  const auto inverse = [this](Index i, Index j) {
+    return rows_.at(i, j + kGroup);
+  };
   engine.team.run(size / kGroup, [&](Index k) {
-    for (Index i = k * kGroup; i < (k + 1) * kGroup; ++i) inverse(i, i) = 1;
-    solve_group(inverse.at(k * kGroup), engine.arrays, k * kGroup);
+    for (Index i = k * kGroup; i < (k + 1) * kGroup; ++i) *inverse(i, i) = 1;
+    solve_group(inverse(k * kGroup, 0), engine.arrays, k * kGroup);
   });
   engine.team.run(size / kGroup, [&](Index k) {
-    const Range late = nth_block(k, n_, kGroup);
-    for (Index early = 0; early <= late.begin; early += kGroup) {
+    const Index late = k * kGroup;
+    for (Index early = 0; early <= late; early += kGroup) {
       alignas(64) double block[kGroup * kGroup] = {};
-      engine.arrays.subtract_product(inverse.at(late.begin, late.begin),
-                                     inverse.at(early, late.begin),
-                                     size - late.begin, block);
-      for (Index i = late.begin; i < late.end; ++i) {
-        for (Index j = early; j < std::min(early + kGroup, n_); ++j) {
-          matrix[i * n_ + j] = matrix[j * n_ + i] =
-              -block[(i - late.begin) * kGroup + j - early];
-        }
-      }
+      engine.arrays.subtract_product(inverse(early, late), inverse(late, late),
+                                     n_ - late, block);
+      double* target = rows_.at(late, early);
+      for (Index i = 0; i < kGroup * kGroup; ++i) target[i] = -block[i];
     }
   });
+  return std::move(rows_);
 }
 
 void Triangle::copy_to(double* matrix, Team& team) const {

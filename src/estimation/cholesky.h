@@ -38,8 +38,9 @@ class Triangle {
   // Row i, up to the diagonal.
   std::vector<double> row(Index i) const;
 
-  // Writes the inverse of L L'.
-  void precision(double* matrix, Engine& engine) const;
+  // The inverse of L L', in the factor's own memory. It fills the blocks of
+  // kGroup x kGroup entries on and below the diagonal.
+  Points precision(Engine& engine) &&;
 
   void copy_to(double* matrix, Team& team) const;
   Index size() const { return n_; }
@@ -48,7 +49,7 @@ class Triangle {
   bool factorise_block(Index first, const std::vector<double>& floors);
 
   Index n_;
-  Points rows_;
+  Points rows_;  // with one more block of columns, for precision()
 };
 
 struct PivotedFactor {

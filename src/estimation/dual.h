@@ -4,13 +4,13 @@
 
 #include <type_traits>
 
-namespace kerdesign {
+#include "estimation/small_loops.h"
 
-using Slopes = double __attribute__((vector_size(16)));
+namespace kerdesign {
 
 struct Dual {
   double value;
-  Slopes slopes;
+  Twin slopes;
 };
 
 inline Dual operator+(const Dual& a, const Dual& b) {
@@ -37,7 +37,7 @@ inline double value_of(const Dual& a) { return a.value; }
 template <class Number>
 Number number(double value, double first = 0, double second = 0) {
   if constexpr (std::is_same_v<Number, Dual>) {
-    return {value, Slopes{first, second}};
+    return {value, Twin{first, second}};
   } else {
     return value;
   }

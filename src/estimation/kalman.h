@@ -24,9 +24,10 @@ struct Chain {
 
 // The factors of rows * diag(weights) * rows', by Gram-Schmidt.
 template <int kRows, int kColumns, class Number>
-inline void triangularise(Small<kRows, kColumns, Number>& rows,
-                          const std::array<Number, std::size_t{kColumns}>& weights,
-                          Factored<kRows, Number>& result) {
+inline void triangularise(
+    Small<kRows, kColumns, Number>& rows,
+    const std::array<Number, std::size_t{kColumns}>& weights,
+    Factored<kRows, Number>& result) {
   KD_SMALL_LOOP(int j = 0; j < kRows; ++j) {
     std::array<Number, kColumns> weighted;
     KD_SMALL_LOOP(int k = 0; k < kColumns; ++k) {
@@ -41,8 +42,9 @@ inline void triangularise(Small<kRows, kColumns, Number>& rows,
         result.pivots[j] = product;
         continue;
       }
-      const Number share =
-          value_of(result.pivots[j]) > 0 ? product / result.pivots[j] : Number{};
+      const Number share = value_of(result.pivots[j]) > 0
+                               ? product / result.pivots[j]
+                               : Number{};
       result.lower[i][j] = share;
       KD_SMALL_LOOP(int k = 0; k < kColumns; ++k) {
         rows[i][k] = rows[i][k] - share * rows[j][k];

@@ -2,10 +2,12 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "engine/pair_sums.h"
 #include "estimation/cholesky.h"
+#include "estimation/small_loops.h"
 
 namespace kerdesign {
 
@@ -36,8 +38,8 @@ Vector fill_covariance(const LinearModel& model, Points& rows, Team& team) {
     const Range group = nth_block(k, n, kGroup);
     for (Index t = 0; t < count_blocks(group.end, kTile); ++t) {
       const Range tile = nth_block(t, group.end);
-      model.kernel.block({model.x, tile}, {model.x, group},
-                         rows.at(group.begin, tile.begin), kGroup);
+      model.tree.kernel->block({model.x, tile}, {model.x, group},
+                               rows.at(group.begin, tile.begin), kGroup);
     }
     for (Index j = 0; j < group.end; ++j) {
       double* column = rows.at(group.begin, j);
@@ -125,34 +127,39 @@ Condition condition_of(const Triangle& factor, const Vector& variances,
   return condition;
 }
 
-// weights = the sum of shares[k] pulls[k] pulls[k]', less half the precision.
-void fill_weights(const Triangle& factor, const std::vector<Vector>& pulls,
-                  const Vector& shares, double* weights, Engine& engine) {
+// The sum of shares[k] pulls[k] pulls[k]', less half the precision.
+PairWeights pair_weights(Triangle&& factor, std::vector<Vector> pulls,
+                         const Vector& shares, Engine& engine) {
   const Index n = factor.size();
-  factor.precision(weights, engine);
+  PairWeights weights = std::move(factor).precision(engine);
+  for (Vector& pull : pulls) pull.resize(padded(n));
   engine.team.run(count_blocks(n, kGroup), [&](Index block) {
     const Range part = nth_block(block, n, kGroup);
-    for (Index j = part.begin; j < part.end; ++j) {
-      double* column = weights + j * n;
+    for (Index j = 0; j < part.end; ++j) {
+      double* column = weights.at(part.begin, j);
       for (Index k = 0; k < length(pulls); ++k) {
         const double old = k == 0 ? -0.5 : 1;
         const double share = shares[k] * pulls[k][j];
-        const double* pull = pulls[k].data();
-        for (Index i = 0; i < n; ++i) {
-          column[i] = old * column[i] + share * pull[i];
+        const double* pull = &pulls[k][part.begin];
+        KD_SMALL_LOOP(Index i = 0; i < kGroup; i += 2) {
+          store_twin(column + i,
+                     old * load_twin(column + i) + share * load_twin(pull + i));
         }
       }
     }
   });
+  return weights;
 }
 
-double noise_slope(const LinearModel& model, const double* weights) {
+double noise_slope(const LinearModel& model, const PairWeights& weights) {
   const Index n = model.x.size();
-  if (model.correlated) {
-    return std::inner_product(weights, weights + n * n, model.noise, 0.0);
-  }
   double slope = 0;
-  for (Index i = 0; i < n; ++i) slope += weights[i * (n + 1)] * model.noise[i];
+  for (Index i = 0; i < n; ++i) {
+    slope += weights(i, i) * model.noise[model.correlated ? i * (n + 1) : i];
+    for (Index j = 0; model.correlated && j < i; ++j) {
+      slope += 2 * weights(i, j) * model.noise[i * n + j];
+    }
+  }
   return slope;
 }
 
@@ -170,7 +177,8 @@ Vector average_information(const LinearModel& model,
                            const std::vector<Vector>& basis, Engine& engine) {
   const Index n = factor.size();
   const Buffer values = padded_copy(pull.data(), n);
-  const Vector before = kernel_times(model.kernel, model.x, values, engine.team);
+  const Vector before =
+      kernel_times(*model.tree.kernel, model.x, values, engine.team);
   std::vector<Vector> changes;
   for (const KernelPointer& kernel : moved) {
     changes.push_back(kernel_times(*kernel, model.x, values, engine.team));
@@ -208,7 +216,7 @@ std::optional<Likelihood> profile_likelihood(LikelihoodSums sums, bool profiled,
 }
 
 std::optional<DenseLikelihood> dense_likelihood(
-    const LinearModel& model, ConditionPenalty penalty, double* weights,
+    const LinearModel& model, ConditionPenalty penalty, bool slopes,
     const std::vector<KernelPointer>& moved, Engine& engine) {
   const Index n = model.x.size();
   Vector variances;
@@ -243,8 +251,8 @@ std::optional<DenseLikelihood> dense_likelihood(
   if (!likelihood) return std::nullopt;
   const double misfit = likelihood->misfit;
   const double force = likelihood->force;
-  DenseLikelihood result{*likelihood, 0, 0, {}};
-  if (weights == nullptr) return result;
+  DenseLikelihood result{*likelihood, {}, {}};
+  if (!slopes) return result;
 
   std::vector<Vector> pulls{factor.solve_transposed(columns.back())};
   Vector shares{misfit / 2};
@@ -257,19 +265,20 @@ std::optional<DenseLikelihood> dense_likelihood(
     pulls.push_back(condition.pull);
     shares.push_back(force);
   }
-  fill_weights(factor, pulls, shares, weights, engine);
-  for (Index i = 0; i < n; ++i) {
-    weights[i * (n + 1)] -= force * condition.diagonal[i];
-  }
-  // The two slopes add up to that of a factor on the whole covariance.
-  result.noise_slope = noise_slope(model, weights);
-  result.kernel_slope = (misfit - count) / 2 - result.noise_slope;
   if (!moved.empty()) {
     if (!model.profiled) columns.pop_back();
     result.information =
         average_information(model, moved, factor, pulls[0], columns, engine);
     for (double& entry : result.information) entry *= misfit;
   }
+  PairWeights weights =
+      pair_weights(std::move(factor), std::move(pulls), shares, engine);
+  for (Index i = 0; i < n; ++i) weights(i, i) -= force * condition.diagonal[i];
+  // The two slopes add up to that of a factor on the whole covariance.
+  const double of_noise = noise_slope(model, weights);
+  scale_gradient(model.tree, model.x, weights, (misfit - count) / 2 - of_noise,
+                 result.gradient, engine.team);
+  result.gradient.push_back(of_noise);
   return result;
 }
 

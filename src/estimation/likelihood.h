@@ -1,5 +1,5 @@
 // The Gaussian likelihood of a linear model, and its derivatives in the
-// entries of the covariance. Matrices are column-major.
+// scales of the covariance. Matrices are column-major.
 #ifndef KERDESIGN_ESTIMATION_LIKELIHOOD_H_
 #define KERDESIGN_ESTIMATION_LIKELIHOOD_H_
 
@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "engine/engine.h"
-#include "engine/kernel.h"
+#include "estimation/scale_gradient.h"
 
 namespace kerdesign {
 
 struct LinearModel {
-  const Kernel& kernel;
+  const KernelTree& tree;
   const Points& x;
   const double* noise;  // a variance for each point, or their covariance
   bool correlated;      // whether `noise` is a matrix
@@ -55,19 +55,17 @@ std::optional<Likelihood> profile_likelihood(LikelihoodSums sums, bool profiled,
 
 struct DenseLikelihood {
   Likelihood likelihood;
-  // The derivatives of loglik - penalty in the logarithm of a factor on the
-  // kernel, and of one on the noise. They are set along with the weights.
-  double kernel_slope;
-  double noise_slope;
+  // Of loglik - penalty: that of scale_gradient(), and then the derivative in
+  // the logarithm of a factor on the noise.
+  std::vector<double> gradient;
   // The average information (Gilmour, Thompson and Cullis 1995) for the steps
   // to each of the `moved` kernels, and then for the logarithm of the noise.
   std::vector<double> information;
 };
 
-// Empty if the covariance is singular. Unless `weights` is null, it takes the
-// derivative of loglik - penalty in each entry of the covariance.
+// Empty if the covariance is singular. Only `slopes` gives the derivatives.
 std::optional<DenseLikelihood> dense_likelihood(
-    const LinearModel& model, ConditionPenalty penalty, double* weights,
+    const LinearModel& model, ConditionPenalty penalty, bool slopes,
     const std::vector<KernelPointer>& moved, Engine& engine);
 
 }  // namespace kerdesign

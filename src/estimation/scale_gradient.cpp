@@ -2,72 +2,98 @@
 
 #include <array>
 #include <numeric>
+#include <optional>
 
-#include "engine/pair_sums.h"
+#include "estimation/small_loops.h"
 
 namespace kerdesign {
 
 namespace {
 
+// The sum over a group of weights * (others - own) * slopes, which it clears.
+double take_moment(const double* weights, const double* others, double own,
+                   double* slopes) {
+  std::array<Twin, 4> sums{};
+  KD_SMALL_LOOP(Index i = 0; i < kGroup; i += 2) {
+    sums[i / 2 % 4] += load_twin(weights + i) * (load_twin(others + i) - own) *
+                       load_twin(slopes + i);
+    store_twin(slopes + i, Twin{});
+  }
+  const Twin total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  return total[0] + total[1];
+}
+
 // Raising a rate is the same as widening the gaps in its coordinate.
 void rate_gradient(const KernelTree& leaf, const Points& x,
-                   const double* weights, std::vector<double>& gradient,
+                   const PairWeights& weights, std::vector<double>& gradient,
                    Team& team) {
   const Index n = x.size();
   const Range columns = leaf.stretched;
-  Points rows(n, columns.size());
-  team.run(count_blocks(n, kGroup), [&](Index task) {
+  Points sums(count_blocks(n, kGroup), columns.size());
+  team.run(sums.size(), [&](Index task) {
     const Range part = nth_block(task, n, kGroup);
     const double one = 1;
-    Buffer values(padded(part.end));
-    Buffer shares(padded(part.end));
-    Points slopes(part.end, x.dimension());
-    for (Index a = part.begin; a < part.end; ++a) {
-      std::copy_n(weights + a * n, a, shares.begin());
-      for (Index k = 0; k < count_blocks(a, kTile); ++k) {
-        const Range tile = nth_block(k, a);
+    Buffer values(kTile);
+    Points slopes(std::min(kTile, n - part.begin), x.dimension());
+    std::vector<double> moments(columns.size());
+    for (Index first = part.begin; first < n; first += kTile) {
+      const Range tile{first, std::min(first + kTile, n)};
+      for (Index a = part.begin; a < part.end; ++a) {
         leaf.kernel->accumulate_gradient(single(x, a), &one, {x, tile},
-                                         &values[tile.begin],
-                                         slopes.at(tile.begin));
-      }
-      for (Index j = columns.begin; j < columns.end; ++j) {
-        const double own = x(a, j);
-        std::array<double, kGroup> sums{};
-        for (Index b = 0; b < a; b += kGroup) {
-          const double* share = &shares[b];
-          const double* other = x.at(b, j);
-          const double* slope = slopes.at(b, j);
-          for (Index i = 0; i < kGroup; ++i) {
-            sums[i] += share[i] * (other[i] - own) * slope[i];
+                                         values.data(), slopes.at(0));
+        for (Index b = tile.begin; b < tile.end; b += kGroup) {
+          const double times = b == part.begin ? 1 : 2;
+          for (Index j = columns.begin; j < columns.end; ++j) {
+            moments[j - columns.begin] +=
+                times * take_moment(weights.at(b, a), x.at(b, j), x(a, j),
+                                    slopes.at(b - first, j));
           }
-          std::fill_n(slopes.at(b, j), kGroup, 0.0);
         }
-        rows(a, j - columns.begin) =
-            2 * std::accumulate(sums.begin(), sums.end(), 0.0);
       }
     }
+    for (Index j = 0; j < columns.size(); ++j) sums(task, j) = moments[j];
   });
   for (Index j = 0; j < columns.size(); ++j) {
     double sum = 0;
-    for (Index a = 0; a < n; ++a) sum += rows(a, j);
+    for (Index task = 0; task < sums.size(); ++task) sum += sums(task, j);
     gradient.push_back(sum);
   }
 }
 
-// The weights times the kernel's matrix, entry by entry.
-Buffer weighted(const Kernel& kernel, const Points& x, const double* weights,
-                Team& team) {
-  Buffer values(x.size() * x.size());
-  fill_matrix(kernel, x, x, values.data(), team);
-  for (Index i = 0; i < length(values); ++i) values[i] *= weights[i];
-  return values;
+// sum(weights * K). Unless `products` is null, it takes the terms of that sum.
+double weigh(const Kernel& kernel, const Points& x, const PairWeights& weights,
+             PairWeights* products, Team& team) {
+  std::vector<double> totals(count_blocks(x.size(), kGroup));
+  team.run(length(totals), [&](Index task) {
+    const Range group = nth_block(task, x.size(), kGroup);
+    Buffer values(kTile * kGroup);
+    std::array<double, kGroup> sums{};
+    for (Index t = 0; t < count_blocks(group.end, kTile); ++t) {
+      const Range tile = nth_block(t, group.end);
+      kernel.block({x, tile}, {x, group}, values.data(), kGroup);
+      for (Index a = tile.begin; a < tile.end; ++a) {
+        double* terms = &values[(a - tile.begin) * kGroup];
+        const double* column = weights.at(group.begin, a);
+        const double times = a < group.begin ? 2 : 1;
+        for (Index i = 0; i < kGroup; ++i) {
+          terms[i] *= column[i];
+          sums[i] += times * terms[i];
+        }
+        if (products != nullptr) {
+          std::copy_n(terms, kGroup, products->at(group.begin, a));
+        }
+      }
+    }
+    totals[task] = std::accumulate(sums.begin(), sums.end(), 0.0);
+  });
+  return std::accumulate(totals.begin(), totals.end(), 0.0);
 }
 
 }  // namespace
 
 // NOLINTNEXTLINE(misc-no-recursion)
 void scale_gradient(const KernelTree& tree, const Points& x,
-                    const double* weights, double total,
+                    const PairWeights& weights, double total,
                     std::vector<double>& gradient, Team& team) {
   if (tree.terms.empty()) {
     gradient.push_back(total);
@@ -76,24 +102,24 @@ void scale_gradient(const KernelTree& tree, const Points& x,
     }
   }
   double rest = total;
+  std::optional<PairWeights> products;
   for (const KernelTree& term : tree.terms) {
-    Buffer others;
+    const PairWeights* others = &weights;
     double own = rest;
     if (!tree.product && &term != &tree.terms.back()) {
-      const Buffer values = weighted(*term.kernel, x, weights, team);
-      own = std::accumulate(values.begin(), values.end(), 0.0);
+      own = weigh(*term.kernel, x, weights, nullptr, team);
       rest -= own;
     }
     // A leaf without rates needs only the total.
     if (tree.product && (!term.terms.empty() || term.stretched.size() > 0)) {
+      if (!products) products.emplace(x.size(), x.size());
       for (const KernelTree& other : tree.terms) {
         if (&other == &term) continue;
-        others = weighted(*other.kernel, x,
-                          others.empty() ? weights : others.data(), team);
+        weigh(*other.kernel, x, *others, &*products, team);
+        others = &*products;
       }
     }
-    scale_gradient(term, x, others.empty() ? weights : others.data(), own,
-                   gradient, team);
+    scale_gradient(term, x, *others, own, gradient, team);
   }
 }
 

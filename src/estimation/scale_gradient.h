@@ -18,11 +18,16 @@ struct KernelTree {
   Range stretched;
 };
 
-// `total` is sum(weights * K), for symmetric n x n weights. Appends, for each
-// leaf, its derivative in the logarithm of the leaf's scale, and then those in
-// the logarithms of the rates of its stretched coordinates.
+// Symmetric weights on the pairs of n points, as the blocks of kGroup x kGroup
+// entries on and below the diagonal. Those below count twice, and the rows
+// after the last point are 0.
+using PairWeights = Points;
+
+// `total` is sum(weights * K). Appends, for each leaf, its derivative in the
+// logarithm of the leaf's scale, and then those in the logarithms of the rates
+// of its stretched coordinates.
 void scale_gradient(const KernelTree& tree, const Points& x,
-                    const double* weights, double total,
+                    const PairWeights& weights, double total,
                     std::vector<double>& gradient, Team& team);
 
 }  // namespace kerdesign

@@ -12,9 +12,6 @@
 
 #include "estimation/dual.h"
 
-// Unrolled, the small matrices stay in registers and their zeros cost nothing.
-#define KD_SMALL_LOOP _Pragma("GCC unroll 6") for
-
 namespace kerdesign {
 
 template <int kRows, int kColumns, class Number>
@@ -42,32 +39,41 @@ struct Poisson {
   std::array<double, kTop + 1> at;
   std::array<double, kTop + 1> above;
 
-  explicit Poisson(double mean) {
-    static constexpr auto kReciprocals = [] {
-      std::array<double, 32> values{};
-      for (int k = 1; k < 32; ++k) values[k] = 1.0 / k;
-      return values;
-    }();
-    at[0] = std::exp(-mean);
+  // `none` is exp(-mean).
+  Poisson(double mean, double none) {
+    at[0] = none;
     KD_SMALL_LOOP(int k = 1; k <= kTop; ++k) {
-      at[k] = at[k - 1] * (mean * kReciprocals[k]);
+      at[k] = at[k - 1] * (mean * (1.0 / k));
     }
-    double tail = 0;
+    double tail = 1;
     if (mean > 0.1 + 0.4 * kTop) {
-      tail = 1;
       for (const double share : at) tail -= share;
     } else {
-      // A series of positive terms, where the difference would lose digits.
-      double term = at[kTop];
-      for (int k = kTop + 1; term > 1e-16 * tail; ++k) {
-        term *= mean * kReciprocals[k];
-        tail += term;
-      }
+      tail = at[kTop] * tail_ratio(mean);
     }
     KD_SMALL_LOOP(int k = kTop; k >= 0; --k) {
       above[k] = tail;
       tail += at[k];
     }
+  }
+
+ private:
+  // above[kTop] / at[kTop] for a small mean, where a difference would lose
+  // digits. The odd and the even terms of its series run side by side.
+  static double tail_ratio(double mean) {
+    constexpr int kTerms = kTop == 0 ? 10 : 16 + kTop / 2 * 2;
+    static constexpr auto kFactors = [] {
+      std::array<double, kTerms> values{1.0 / (kTop + 1)};
+      for (int k = 1; k < kTerms; ++k)
+        values[k] = values[k - 1] / (kTop + k + 1);
+      return values;
+    }();
+    const double square = mean * mean;
+    Twin sums{};
+    KD_SMALL_LOOP(int k = kTerms - 2; k >= 0; k -= 2) {
+      sums = sums * square + Twin{kFactors[k], kFactors[k + 1]};
+    }
+    return mean * sums[0] + square * sums[1];
   }
 };
 
@@ -97,8 +103,9 @@ struct MaternSeries {
     }
     for (int a = 0; a < kStates; ++a) {
       for (int b = 0; b < kStates; ++b) {
-        const double weight = kIntensity[kOrder] * kFactorials[a + b] /
-                              (kFactorials[a] * kFactorials[b] * (2 << (a + b)));
+        const double weight =
+            kIntensity[kOrder] * kFactorials[a + b] /
+            (kFactorials[a] * kFactorials[b] * (2 << (a + b)));
         for (int i = 0; i < kStates; ++i) {
           for (int j = 0; j < kStates; ++j) {
             noises[a + b][i][j] +=
@@ -129,7 +136,7 @@ void matern_transition(double gap, Transition<kStates, Number>& step) {
   // Nothing is remembered over a longer step.
   const double h = std::min(gap, 60.0);
 
-  const Poisson<kOrder> once(h);
+  const Poisson<kOrder> once(h, std::exp(-h));
   std::array<Number, kStates> terms;
   terms[0] = number<Number>(-once.above[0], -h * once.at[0]);
   KD_SMALL_LOOP(int k = 1; k < kStates; ++k) {
@@ -142,7 +149,7 @@ void matern_transition(double gap, Transition<kStates, Number>& step) {
   }
   step.drift[0][0] = number<Number>(-once.above[kOrder], -h * once.at[kOrder]);
 
-  const Poisson<2 * kOrder> twice(2 * h);
+  const Poisson<2 * kOrder> twice(2 * h, once.at[0] * once.at[0]);
   std::array<Number, 2 * kOrder + 1> tails;
   KD_SMALL_LOOP(int k = 0; k <= 2 * kOrder; ++k) {
     tails[k] = number<Number>(twice.above[k], 2 * h * twice.at[k]);
