@@ -4,8 +4,10 @@
 # More runs than this are too many for a dense factor, unless the fit has one.
 most_runs <- function(fit) if (inherits(fit$system$factor, "kd_dense")) Inf else 4096
 
+is_large_fit <- function(fit) nrow(fit$x) > most_runs(fit)
+
 # The field that these `rows` of the fit leave, with runs of this `noise` at further `sites`.
-field_after <- function(fit, sites, noise, rows = fit$system$rows) {
+field_after <- function(fit, sites, noise, rows = fit$system$rows, neighbours = Inf) {
   field <- take_observations(fit, rows)
   trend <- rbind(take_rows(fit$system$trend, rows), sites$trend)
   if (!is.null(sites)) {
@@ -16,7 +18,12 @@ field_after <- function(fit, sites, noise, rows = fit$system$rows) {
     if (!is.null(field$derivative)) field$derivative <- rbind(field$derivative, 0 * sites$x)
   }
   field <- c(field, fit[intersect(c("trend", "coordinates", "inputs", "place"), names(fit))])
-  new_fit("blue", field, system = new_system(field, seq_len(nrow(field$x)), trend))
+  new_fit("blue", field, system = new_system(field, seq_len(nrow(trend)), trend, FALSE, neighbours))
+}
+
+# The fit, if it is already the exact and best predictor.
+exact_field <- function(fit) {
+  if (is.finite(neighbour_count(fit)) || fit$method == "olse") field_after(fit, NULL) else fit
 }
 
 used_runs <- function(field) take_observations(field, field$system$rows)
@@ -48,13 +55,20 @@ sum_loadings <- function(field, pool) {
   error_loadings(field, cbind(potential$value), crossprod(pool$weights, pool$trend))
 }
 
-# The goal's variance `before` and `after` the runs at `chosen`.
+# The goal's variance `before` and `after` the runs at `chosen`. The mean of a large fit is known
+# better than the `nodes` can tell, so it gets none.
 goal_variances <- function(study, chosen, nodes, goal) {
-  fields <- list(before = study$fit, after = field_after(study$fit, chosen, study$noise))
+  fit <- study$fit
   if (goal == "predict") {
-    return(vapply(fields, function(field) sum(nodes$weights * site_variances(field, nodes)), 1))
+    after <- field_after(fit, chosen, study$noise, neighbours = neighbour_count(fit))
+    mean_over <- function(field) sum(nodes$weights * site_variances(field, nodes))
+    return(c(before = mean_over(fit), after = mean_over(after)))
   }
-  energy <- sum(nodes$weights * pair_sums(study$fit$kernel, nodes$x, nodes$weights, nodes$x))
+  if (is_large_fit(fit)) {
+    return(NULL)
+  }
+  energy <- sum(nodes$weights * pair_sums(fit$kernel, nodes$x, nodes$weights, nodes$x))
+  fields <- list(before = exact_field(fit), after = field_after(fit, chosen, study$noise))
   vapply(fields, function(field) {
     loadings <- sum_loadings(field, nodes)
     max(energy - sum(loadings$lost^2) + sum(loadings$gained^2), 0)
@@ -68,10 +82,8 @@ site_variances <- function(field, sites) predict_points(field, sites$inputs)$se^
 working_field <- function(study, pools) {
   fit <- study$fit
   failed <- if (avoids_failures(study)) study$failed
-  rows <- fit$system$rows
-  if (nrow(fit$x) <= most_runs(fit)) {
-    exact <- is.null(failed) && inherits(fit$system$factor, "kd_dense") && fit$method != "olse"
-    return(if (exact) fit else field_after(fit, failed, study$noise))
+  if (!is_large_fit(fit)) {
+    return(if (is.null(failed)) exact_field(fit) else field_after(fit, failed, study$noise))
   }
   rows <- nearby_runs(fit, stack_rows(lapply(pools, `[[`, "x")))
   inform("{.arg fit} has {format_count(nrow(fit$x))} runs. The {format_count(length(rows))} nearest

@@ -6,16 +6,16 @@
 augment_pools <- function(n, study, regions, goal) {
   fit <- study$fit
   runs <- min(nrow(fit$x), most_runs(fit))
-  large <- runs < nrow(fit$x)
+  large <- is_large_fit(fit)
   pool <- function(arg, ...) place_pool(sample_region(regions[[arg]], arg, ...), fit, regions)
-  fine <- if (runs > 1024) 4096 else 16384
+  summed <- goal == "integrate" && !large
+  fine <- if (summed || large || runs <= 1024) 16384 else 4096
   count <- if (large) 2048 else 4096
   if (!is_discrete(regions$target)) {
     # Few runs in few dimensions leave wide gaps, which fewer points resolve.
     count <- min(count, 2^ceiling(log2(max(256 * 2^ncol(fit$x), 16 * (n + runs)))))
   }
   count <- max(count, 2^ceiling(log2(4 * n)))
-  summed <- goal == "integrate" && !large
   check_memory(
     8 * n * count + if (summed) 0 else 2 * count^2, paste("Adding", format_count(n), "runs"),
     "Use a smaller {.arg n}, and add the runs in several batches."

@@ -67,7 +67,9 @@ model_study <- function(study, n, target, noise) {
   }
   kernel <- study$kernel %||%
     default_kernel(n + nrow(runs$x), measure_in(target, runs$coordinates, "target", "fit"))
-  fit <- quietly(linear_fit(runs, NULL, kernel, ~1, noise, NULL, "blue"))
+  model <- linear_model(runs, NULL, kernel, ~1, noise)
+  model$neighbours <- choose_neighbours(NULL, model)
+  fit <- quietly(solve_model(model, "blue"))
   list(fit = fit, failed = if (!is.null(study$failed)) sites_at(fit, study$failed, "fit"))
 }
 
@@ -79,6 +81,12 @@ is_covariate <- function(fit) {
   vapply(names(coordinates), function(name) {
     !is.null(terms) && !any(c(name, encoded_names(coordinates[name])) %in% used)
   }, TRUE, USE.NAMES = FALSE)
+}
+
+# Which of them its kernel sees as a logarithm.
+is_logged_input <- function(fit) {
+  logs <- Filter(function(term) rlang::is_call(term, c("log", "log2", "log10")), fit[["place"]]$terms)
+  names(fit_inputs(fit)$coordinates) %in% vapply(logs, function(term) deparse1(term[[2]]), "")
 }
 
 # Where each of the coordinates `want` is among `have`: by name or, failing all, by position.

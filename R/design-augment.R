@@ -34,7 +34,8 @@
 #'   evenly. So are the candidates, where \eqn{mN} would pass \eqn{2^{24}}. `print()` says so.
 #' * Of a fit with over 4,096 runs and no dense factor, such as a nearest-neighbour fit, all runs
 #'   give the kriging variances, but only those nearest to the target's points and the candidates
-#'   give the correlations between them. A message says so.
+#'   give the correlations between them. A message says so. For `"integrate"` there is then no
+#'   `$variance`: use [blup()].
 #'
 #' @param n A whole number: how many runs to add.
 #' @param fit A fit (`kd_fit`) to finitely many runs, such as [fit_gp()] or [blue()] returns. Or,
@@ -116,7 +117,7 @@ augmented_design <- function(chosen, study, regions, pools, goal) {
 }
 
 # The old runs in those of the design's `coordinates` that the fit has: a table that also marks
-# the rows that `failed`, and names the `covariates`.
+# the rows that `failed`, and names the `covariates` and the inputs that are `logged`.
 previous_runs <- function(study, coordinates) {
   inputs <- fit_inputs(study$fit)
   found <- find_inputs(coordinates, inputs$coordinates)
@@ -128,7 +129,8 @@ previous_runs <- function(study, coordinates) {
   ))$fit
   list(
     x = runs$x, coordinates = runs$coordinates, failed = seq_len(nrow(runs$x)) > nrow(inputs$x),
-    covariates = names(coordinates)[found[known & is_covariate(study$fit)]]
+    covariates = names(coordinates)[found[known & is_covariate(study$fit)]],
+    logged = names(coordinates)[found[known & is_logged_input(study$fit)]]
   )
 }
 

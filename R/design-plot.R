@@ -2,13 +2,19 @@
 #'
 #' `plot()` draws with base graphics, and `autoplot()` returns a ggplot.
 #'
-#' * `"points"` shows the points over a grey sample of the target, or all pairs
-#'   of coordinates in more than two dimensions. Area shows the weight, and an
-#'   open circle a weight that is not positive. A nested design runs from dark
-#'   to light, and is numbered if it is small.
+#' * `"points"` shows the points over a grey sample of the target, or all pairs of coordinates in
+#'   more than two dimensions. Area shows the weight, and an open circle a weight that is not
+#'   positive. A nested design runs from dark to light, with a key, and is numbered if it is
+#'   small. The points of [design_augment()] are red, among rings for the earlier runs and
+#'   crosses for those that failed.
 #' * `"mmd"` shows the MMD after each step.
 #' * `"potential"` shows the potential of the design less that of the target, in
 #'   one or two dimensions. Where it is negative, the design is short of points.
+#'
+#' Axes show categories by name, dates as dates, and an input from [measure_loguniform()] on a log
+#' scale. A map keeps its shape, and a polygon has its outline. Three shares with a constant sum
+#' are drawn in a triangle, of which each corner is rich in one. A note names any columns that
+#' are left out.
 #'
 #' @param x,object A design (`kd_design`).
 #' @param type A string: `"points"`, `"mmd"` or `"potential"`.
@@ -24,12 +30,14 @@
 #' plot(design)
 #' plot(design, "mmd")
 #' plot(design, "potential")
+#' plot(design_herding(12, iris), columns = c("Species", "Petal.Width"))
 plot.kd_design <- function(x, type = "points", columns = NULL, ...) {
   check_version(x, "x")
   view <- design_view(x, type, columns)
   switch(view$kind,
     stems = plot_stems(view, ...),
     scatter = plot_scatter(view, ...),
+    ternary = plot_ternary(view, ...),
     pairs = plot_pairs(view, ...),
     trace = draw(
       graphics::plot, view$curve, ...,
@@ -62,49 +70,89 @@ plot_order <- function(view, x, y) {
   graphics::text(x[shown], y[shown], shown, pos = 3, cex = 0.65, offset = 0.45, xpd = NA)
 }
 
+plot_earlier <- function(view, x, y, size = 1) {
+  styles <- run_styles()[view$runs, ]
+  graphics::points(
+    x, y,
+    pch = styles$pch, col = styles$colour, lwd = ifelse(view$runs == "failed", 2, 1),
+    cex = size * min(1, (60 / length(x))^0.3)
+  )
+}
+
 plot_stems <- function(view, ...) {
   x <- view$points[[1]]
   weight <- view$marks$weight
-  draw(graphics::plot, x, weight, ..., .defaults = list(
+  plot_frame(view, x, weight, ..., .defaults = list(
     type = "h", col = backdrop, xlab = names(view$points), ylab = "weight",
-    xlim = range(x, view$sample[[1]]), ylim = range(0, 1.05 * weight)
+    xlim = view$axes[[1]]$limits, ylim = range(0, 1.05 * weight)
   ))
   graphics::abline(h = 0, col = backdrop)
+  if (!is.null(view$earlier)) plot_earlier(view, view$earlier[[1]], numeric(nrow(view$earlier)))
   view$marks$size <- 1
   plot_marks(view, x, weight)
   plot_order(view, x, weight)
 }
 
 plot_scatter <- function(view, ...) {
-  both <- rbind(view$sample, view$points)
-  draw(graphics::plot, both[[1]], both[[2]], ..., .defaults = list(
-    type = "n", xlab = names(both)[1], ylab = names(both)[2]
+  limits <- lapply(view$axes, `[[`, "limits")
+  plot_frame(
+    view, range(limits[[1]], view$outline$x, view$outline$xend),
+    range(limits[[2]], view$outline$y, view$outline$yend), ...,
+    .defaults = list(
+      type = "n", xlab = names(view$points)[1], ylab = names(view$points)[2],
+      asp = view$aspect %||% NA
+    )
+  )
+  plot_layers(view)
+}
+
+plot_ternary <- function(view, ...) {
+  plot_frame(view, ternary_frame$x, ternary_frame$y, ..., .defaults = list(
+    type = "n", axes = FALSE, xlab = "", ylab = "", asp = 1
   ))
+  plot_segments(view$grid, col = "grey88")
+  labels <- view$labels
+  graphics::text(labels$x, labels$y, labels$label, cex = labels$size, xpd = NA)
+  plot_layers(view)
+}
+
+plot_segments <- function(ends, ...) graphics::segments(ends$x, ends$y, ends$xend, ends$yend, ...)
+
+plot_layers <- function(view) {
   graphics::points(view$sample, pch = 20, cex = 0.5, col = backdrop)
+  if (!is.null(view$outline)) plot_segments(view$outline, col = "grey55")
+  if (!is.null(view$earlier)) plot_earlier(view, view$earlier[[1]], view$earlier[[2]])
   plot_marks(view, view$points[[1]], view$points[[2]])
   plot_order(view, view$points[[1]], view$points[[2]])
 }
 
 plot_pairs <- function(view, ...) {
-  behind <- seq_len(nrow(view$sample))
+  parts <- view[intersect(c("sample", "earlier", "points"), names(view))]
+  part <- rep(names(parts), vapply(parts, nrow, 1L))
   panel <- function(x, y, ...) {
+    behind <- part == "sample"
+    old <- part == "earlier"
     graphics::points(x[behind], y[behind], pch = 20, cex = 0.4, col = backdrop)
-    plot_marks(view, x[-behind], y[-behind], 0.8)
+    if (any(old)) plot_earlier(view, x[old], y[old], 0.8)
+    plot_marks(view, x[part == "points"], y[part == "points"], 0.8)
+    plot_pair_margins(view)
   }
-  draw(
-    graphics::pairs, rbind(view$sample, view$points), ...,
-    .defaults = list(panel = panel, gap = 0.4)
-  )
+  draw(graphics::pairs, do.call(rbind, unname(parts)), ..., .defaults = list(
+    panel = panel, gap = 0.4, xaxt = "n", yaxt = "n", log = which(log_axes(view)),
+    oma = c(5, 3, if ("main" %in% ...names()) 6 else 3, 3)
+  ))
 }
 
 plot_curve <- function(view, ...) {
-  draw(graphics::plot, view$curve, ..., .defaults = list(type = "l", col = ink))
+  draw(graphics::plot, view$curve, ..., .defaults = list(
+    type = "l", col = ink, log = log_argument(view)
+  ))
   graphics::abline(h = view$level, lty = 2, col = "grey40")
   graphics::rug(view$points[[1]], col = accent, lwd = 2, quiet = TRUE)
 }
 
 plot_map <- function(view, ...) {
-  draw_map(view$map, view$level, ...)
+  draw(draw_map, view$map, view$level, ..., .defaults = list(log = log_argument(view)))
   view$marks$colour <- "black"
   plot_marks(view, view$points[[1]], view$points[[2]], 0.7)
 }

@@ -89,7 +89,8 @@ With \eqn{m} points for the target, \eqn{N} candidates and \eqn{k} old runs, the
 evenly. So are the candidates, where \eqn{mN} would pass \eqn{2^{24}}. \code{print()} says so.
 \item Of a fit with over 4,096 runs and no dense factor, such as a nearest-neighbour fit, all runs
 give the kriging variances, but only those nearest to the target's points and the candidates
-give the correlations between them. A message says so.
+give the correlations between them. A message says so. For \code{"integrate"} there is then no
+\verb{$variance}: use \code{\link[=blup]{blup()}}.
 }
 }
 

@@ -27,14 +27,20 @@ numeric vector that picks those to show.}
 }
 \details{
 \itemize{
-\item \code{"points"} shows the points over a grey sample of the target, or all pairs
-of coordinates in more than two dimensions. Area shows the weight, and an
-open circle a weight that is not positive. A nested design runs from dark
-to light, and is numbered if it is small.
+\item \code{"points"} shows the points over a grey sample of the target, or all pairs of coordinates in
+more than two dimensions. Area shows the weight, and an open circle a weight that is not
+positive. A nested design runs from dark to light, with a key, and is numbered if it is
+small. The points of \code{\link[=design_augment]{design_augment()}} are red, among rings for the earlier runs and
+crosses for those that failed.
 \item \code{"mmd"} shows the MMD after each step.
 \item \code{"potential"} shows the potential of the design less that of the target, in
 one or two dimensions. Where it is negative, the design is short of points.
 }
+
+Axes show categories by name, dates as dates, and an input from \code{\link[=measure_loguniform]{measure_loguniform()}} on a log
+scale. A map keeps its shape, and a polygon has its outline. Three shares with a constant sum
+are drawn in a triangle, of which each corner is rich in one. A note names any columns that
+are left out.
 }
 \examples{
 set.seed(1)
@@ -42,6 +48,7 @@ design <- design_herding(30, measure_uniform(c(0, 0), c(1, 1)))
 plot(design)
 plot(design, "mmd")
 plot(design, "potential")
+plot(design_herding(12, iris), columns = c("Species", "Petal.Width"))
 }
 \seealso{
 Other designs: 
