@@ -16,8 +16,8 @@
 #' @param scramble A logical. `FALSE` gives the plain sequence, which is the same in every
 #'   session: it has the direction numbers of Joe and Kuo (2008), and the natural order.
 #'   Software that follows the Gray code has the same first \eqn{2^m} points in another order.
-#'   The first is the lower corner, which is skipped if `target` is unbounded, a ball or a
-#'   sphere.
+#'   The first is the lower corner, which is skipped if `target` is unbounded, a ball, a
+#'   sphere or a polygon.
 #' @return A nested design (`kd_design`).
 #' @template ref-bq
 #' @references Joe, S. and Kuo, F. Y. (2008). Constructing Sobol sequences with better
@@ -33,7 +33,7 @@ design_sobol <- function(n, target, kernel = NULL, scramble = TRUE) {
   if (!check_flag(scramble, "scramble")) {
     target <- as_measure(target, "target")
     parts <- target$terms[[1]]$parts
-    round <- any(vapply(parts, inherits, TRUE, c("kd_ball", "kd_sphere")))
+    round <- any(vapply(parts, inherits, TRUE, c("kd_ball", "kd_sphere", "kd_polygon")))
     skipped <- round || !all(is.finite(unlist(measure_bounds(target))))
     return(sequence_design(n, target, kernel, "sobol", function(rows, d) {
       take_rows(plain_sobol_points(rows + skipped, d), seq_len(rows) + skipped)
@@ -68,6 +68,11 @@ sequence_design <- function(n, target, kernel, method, draw) {
     20 * n * term_dimension(term), paste("A design of", format_count(n), "points"),
     "Use fewer points."
   )
+  pools <- lapply(Filter(is_pooled, term$densities), function(region) nrow(region$pool$u))
+  if (any(n > unlist(pools))) {
+    abort("The region of {.arg target} is so small that it is known by {format_count(pools[[1]])}
+           points, and {.arg n} cannot be more.", "unsupported")
+  }
   count <- n
   repeat {
     x <- draw_nodes(term, count, draw)$x

@@ -69,6 +69,7 @@ term_evaluator <- function(term, kernel, span, settings) {
   separable_evaluator(kernel, term, span, settings) %||%
     closed_evaluator(kernel, term, span, settings) %||%
     mixture() %||%
+    rotated_evaluator(kernel, term, span, settings) %||%
     numerical_evaluator(kernel, term, span, settings)
 }
 

@@ -109,6 +109,7 @@ term_potential.kd_kernel <- function(kernel, term, at, derivative = NULL) {
     divergent_potential(kernel, term, at) %||%
     closed_potential(kernel, term, at, derivative) %||%
     mixture_potential(kernel, term, at, derivative) %||%
+    rotated_potential(kernel, term, at, derivative) %||%
     line_potential(kernel, term, at, derivative) %||%
     round_potential(kernel, term, at, derivative) %||%
     blockwise_potential(kernel, term, at, derivative) %||%
@@ -124,6 +125,7 @@ term_energy.kd_kernel <- function(kernel, a, b) {
     divergent_energy(kernel, a, b) %||%
     closed_energy(kernel, a, b) %||%
     mixture_energy(kernel, a, b) %||%
+    rotated_energy(kernel, a, b) %||%
     line_energy(kernel, a, b) %||%
     round_energy(kernel, a, b) %||%
     blockwise_energy(kernel, a, b) %||%
@@ -198,6 +200,7 @@ thin_dimensions <- function(term) {
     switch(class(part),
       kd_atoms = length(part$columns),
       kd_sphere = 1,
+      kd_simplex = length(part$columns) - part_inputs(part),
       0
     )
   }, 1))

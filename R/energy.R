@@ -31,6 +31,7 @@
 #' | points | any | exact sum, unless you allow thinning; see [kerdesign_scale] |
 #' | uniform or normal marginals | product | closed form, mixture or quadrature per coordinate |
 #' | uniform or normal marginals | radial, except spherical | Gaussian mixture, to about 1e-12 |
+#' | correlated normals | Gaussian; radial, except spherical | the same, along their axes |
 #' | other independent marginals | product | adaptive quadrature in each coordinate |
 #' | ball, sphere | radial, one lengthscale | adaptive quadrature over the distance |
 #' | anything else | any | quasi-Monte Carlo, with 8 fixed scrambles |

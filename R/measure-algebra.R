@@ -96,7 +96,8 @@ merge_copies <- function(atoms) {
 
 #' @rdname measure_normal
 #' @export
-measure_product <- function(...) {
+measure_product <- function(..., inside = NULL) {
+  if (!is.null(inside)) check_function(inside, "inside")
   measures <- list(...)
   if (length(measures) == 0) {
     abort("{.arg ...} must hold at least one measure.")
@@ -113,7 +114,8 @@ measure_product <- function(...) {
   }, measures, given))
   coordinates <- do.call(c, lapply(measures, `[[`, "coordinates"))
   names(coordinates) <- coordinate_names(labels, length(labels))
-  multiply_measures(measures, coordinates)
+  product <- multiply_measures(measures, coordinates)
+  if (is.null(inside)) product else confine_product(product, inside)
 }
 
 # A product repeats each row, so text that differs in each is a category.

@@ -27,8 +27,8 @@ new_part <- function(kind, columns, ...) {
 
 # A function `f` of these columns, which it knows by `labels`, and which came
 # from the argument `arg`. With a `fraction`, it is the indicator of a region
-# that fills about so much of its box, and the term is normalised on it. Any other
-# density gains a `survey`; see surveyed().
+# that fills about so much of its box, and the term is normalised on it; see
+# confine(). Any other density gains a `survey`; see surveyed().
 new_density <- function(f, columns, labels, arg, fraction = NULL) {
   list(f = f, columns = columns, labels = labels, arg = arg, fraction = fraction)
 }
@@ -122,8 +122,10 @@ density_values <- function(densities, x) {
   for (density in densities) {
     at <- take_exps(x[, density$columns, drop = FALSE], density[["logged"]])
     colnames(at) <- density$labels
-    factor <- call_user(beside_poles(density$f), density$arg, nrow(x), at)
-    if (is_region(density) && !all(factor %in% 0:1)) {
+    if (!is.null(density[["coordinates"]])) at <- decode_points(at, density$coordinates)
+    f <- if (is_region(density)) density$f else beside_poles(density$f)
+    factor <- call_user(f, density$arg, nrow(x), at)
+    if (is_region(density) && any(factor != 0 & factor != 1)) {
       abort("{.arg {density$arg}} must return TRUE or FALSE, not
              {format_numbers(setdiff(factor, 0:1)[1])}.")
     }

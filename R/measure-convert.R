@@ -45,7 +45,7 @@ convert_part <- function(part, scale, shift) {
     }
   } else if (inherits(part, "kd_uniform") || (inherits(part, "kd_loguniform") && shift == 0)) {
     part[c("lower", "upper")] <- as.list(scale * c(part$lower, part$upper) + shift)
-  } else if (inherits(part, "kd_normal")) {
+  } else if (inherits(part, c("kd_normal", "kd_correlated"))) {
     part[c("mean", "sd")] <- list(scale * part$mean + shift, scale * part$sd)
   } else {
     return(NULL)

@@ -37,20 +37,27 @@ product_nodes <- function(term, rules) {
   nodes
 }
 
+# The points of the term's parts for these rows of the unit cube.
+map_nodes <- function(term, u) {
+  inputs <- vapply(term$parts, part_inputs, 1)
+  join_parts(term, Map(
+    function(part, last, count) part_map(part, u[, last - count + seq_len(count), drop = FALSE]),
+    term$parts, cumsum(inputs), inputs
+  ))
+}
+
 # About n nodes, from draw(rows, columns), which returns points of the unit
 # cube. A region keeps those that fall inside. Those points are the attribute `u`.
 draw_nodes <- function(term, n, draw, focus = term_focus(term)) {
   regions <- Filter(is_region, term$densities)
   inputs <- vapply(term$parts, part_inputs, 1)
-  fraction <- prod(vapply(regions, `[[`, 1, "fraction"))
+  fraction <- kept_fraction(term)
   trials <- if (fraction < 1) 2^ceiling(log2(n / fraction)) else n
-  drawn <- focus_points(draw(min(trials, max(2^17, 64 * n)), sum(inputs)), rep(focus, inputs))
-  nodes <- join_parts(term, Map(
-    function(part, last, count) {
-      part_map(part, drawn$u[, last - count + seq_len(count), drop = FALSE])
-    },
-    term$parts, cumsum(inputs), inputs
-  ))
+  focus <- rep(focus, inputs)
+  for (region in Filter(is_pooled, regions)) focus[pooled_columns(region, term)] <- list(NULL)
+  drawn <- focus_points(draw(min(trials, max(2^17, 64 * n)), sum(inputs)), focus)
+  drawn$u <- into_pools(term, drawn$u)
+  nodes <- map_nodes(term, drawn$u)
   total <- nrow(nodes$x)
   if (length(regions) > 0) {
     inside <- density_values(regions, nodes$x) > 0
@@ -72,7 +79,8 @@ term_nodes <- function(term, n, ..., focus = term_focus(term)) {
 # from call to call, and R's generator is left alone.
 replicate_nodes <- function(term, count = node_count(), focus = term_focus(term), seed = 1) {
   lapply(replicates * (seed - 1) + seq_len(replicates), function(k) {
-    nodes <- term_nodes(term, ceiling(count / replicates), seed = 7919 * k, focus = focus)
+    own <- term_replicate(term, (k - 1) %% replicates + 1)
+    nodes <- term_nodes(own, ceiling(count / replicates), seed = 7919 * k, focus = focus)
     atoms_term(nodes$x, nodes$weights, nodes$derivative)
   })
 }

@@ -1,17 +1,24 @@
-#' Measures with independent marginals
+#' Normal and other inputs, and their products
 #'
-#' `measure_normal()` has independent normal coordinates. `measure_quantile()`
-#' is the distribution on the line with quantile function `q`.
-#' `measure_product()` puts measures side by side, so that their coordinates
-#' are independent.
+#' `measure_normal()` has normal coordinates, which are independent unless you give `cor`.
+#' `measure_quantile()` is the distribution on the line with quantile function `q`.
+#' `measure_product()` puts measures side by side, so that their coordinates are independent,
+#' and can impose a constraint across them.
 #'
 #' @param mean,sd Numeric vectors: the mean and the positive standard deviation
 #'   of each coordinate. A single number is recycled. Names of `mean` name the
 #'   coordinates. They may have units: see [measure_discrete()].
+#' @param cor `NULL`, a correlation matrix, or one number for every pair of coordinates.
+#'   The names of a matrix are matched to those of `mean`.
 #' @param q A vectorised, non-decreasing function on (0, 1), such as [qexp()].
 #' @param ... Measures (`kd_measure`), designs or points. The name of an
 #'   argument in one dimension names its coordinate.
+#' @param inside `NULL`, or a constraint: a function that takes a data frame of points, with
+#'   each input in its own type, and returns `TRUE` or `FALSE` for each row. The result is then
+#'   the distribution of the inputs given that it holds, and has mass 1. Every design serves it
+#'   but [design_lhs()].
 #' @inherit measure_uniform return
+#' @inheritSection measure_uniform Small regions
 #' @inheritSection energy How integrals are computed
 #' @template ref-bq
 #' @family measures
@@ -24,13 +31,36 @@
 #' )
 #' inputs
 #' design_herding(5, inputs)
-measure_normal <- function(mean = 0, sd = 1) {
+#'
+#' measure_normal(c(height = 170, weight = 70), c(9, 12), cor = 0.6)
+#'
+#' rotor <- measure_product(
+#'   blades = 2:6, alloy = c("steel", "titanium"), chord = measure_uniform(0.1, 0.5),
+#'   inside = function(x) x$blades * x$chord < ifelse(x$alloy == "steel", 1, 1.5)
+#' )
+#' design_herding(5, rotor)
+measure_normal <- function(mean = 0, sd = 1, cor = NULL) {
   pair <- check_pair(mean, sd, c("mean", "sd"), spread = TRUE)
-  parts <- Map(
-    function(j, mean, sd) new_part("normal", j, mean = mean, sd = sd),
-    seq_along(pair[[1]]), unname(pair[[1]]), unname(pair[[2]])
-  )
-  simple_measure(parts, names(pair[[1]]), columns = attr(pair, "columns"))
+  labels <- names(pair[[1]])
+  d <- length(pair[[1]])
+  if (d == 1 && is.null(labels) && length(dim(cor)) == 2) d <- max(nrow(cor), 1L)
+  mean <- rep_len(unname(pair[[1]]), d)
+  sd <- rep_len(unname(pair[[2]]), d)
+  parts <- normal_parts(seq_len(d), mean, sd)
+  if (!is.null(cor)) {
+    checked <- check_correlation(cor, d, labels)
+    labels <- labels %||% colnames(cor) %||% rownames(cor)
+    j <- which(colSums(checked != 0) > 1)
+    if (length(j) > 0) {
+      joint <- new_part("correlated", j, mean = mean[j], sd = sd[j], cor = checked[j, j])
+      parts <- replace(parts, j[1], list(joint))[-j[-1]]
+    }
+  }
+  simple_measure(parts, labels, columns = attr(pair, "columns"))
+}
+
+normal_parts <- function(columns, mean, sd) {
+  Map(function(j, mean, sd) new_part("normal", j, mean = mean, sd = sd), columns, mean, sd)
 }
 
 #' @export

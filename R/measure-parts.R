@@ -59,7 +59,9 @@ term_density <- function(term, x) {
   )
   regions <- Filter(is_region, term$densities)
   # The share that a region fills is known only by counting.
-  fraction <- if (length(regions) > 0) {
+  fraction <- if (has_pool(term)) {
+    prod(vapply(regions, `[[`, 1, "fraction"))
+  } else if (length(regions) > 0) {
     mean(density_values(regions, term_nodes(new_term(term$parts, term$labels), 2^15, seed = 1)$x))
   }
   values[values > 0] <- term$weight * Reduce(`*`, parts) * density_values(term$densities, inside) /

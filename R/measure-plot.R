@@ -49,7 +49,7 @@ plot_line_measure <- function(terms, atoms, label, ..., .logged = FALSE) {
   if (.logged) terms <- lapply(terms, log_term, 1)
   bounds <- unlist(lapply(terms, function(term) {
     ends <- term_bounds(term)
-    ifelse(is.finite(ends), ends, range(term_nodes(term, 512, seed = 1)$x))
+    ifelse(is.finite(ends) & !has_pool(term), ends, range(term_nodes(term, 512, seed = 1)$x))
   }))
   # The middles of cells avoid the poles that a density may have at its ends.
   x <- if (length(terms) > 0) min(bounds) + diff(range(bounds)) * stats::ppoints(400, 0.5)

@@ -91,7 +91,8 @@ bisect_boundary <- function(inside, from, to, halvings = 30) {
 }
 
 # An unbounded coordinate counts as twice its interquartile range, which for a
-# uniform one is its width. A concentrated density counts as wide as its bulk.
+# uniform one is its width. A concentrated density, or a tiny region, counts as wide as
+# its bulk.
 target_widths <- function(target) {
   bounds <- measure_bounds(target, tight = TRUE)
   widths <- bounds$upper - bounds$lower
@@ -103,7 +104,7 @@ target_widths <- function(target) {
   for (part in if (length(target$terms) == 1) target$terms[[1]]$parts) {
     widths[part$columns] <- part_widths(part) %||% widths[part$columns]
   }
-  if (length(target$terms) == 1 && is_focused(target$terms[[1]])) {
+  if (length(target$terms) == 1 && (is_focused(target$terms[[1]]) || has_pool(target$terms[[1]]))) {
     bulk <- likely_points(target$terms[[1]], 1024, seed = 1)
     if (nrow(bulk) > 1) widths[] <- pmin(widths, column_spans(bulk))
   }

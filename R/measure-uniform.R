@@ -8,6 +8,18 @@
 #' later integral or design uses what was found. Its support is where it is not 0:
 #' designs and minimum-energy measures stay there.
 #'
+#' @section Small regions:
+#' Where `inside` holds on over 0.4% of the box, points that fall outside are dropped. A smaller
+#' region is sampled from within, once, which takes a few seconds. A search of up to 17 million
+#' points finds it, and random walks then spread 32,768 points over it. Designs start from these,
+#' and integrals average over them, with an error of about 2% of the integrand's standard
+#' deviation. The result does not depend on [set.seed()].
+#'
+#' The search finds 99 times in 100 a region, or a separate piece of one, that fills 3e-7 of the
+#' box. A smaller piece may be left out unnoticed. Walks follow thin bands and smoothly curved
+#' shells, and a warning says if they did not spread evenly. [measure_simplex()] and
+#' [polygons][measure_polygon] have none of these limits.
+#'
 #' @param lower,upper Numeric vectors: the bounds of each coordinate. A single
 #'   number is recycled. Names of `lower` name the coordinates. They may also be
 #'   dates, times or have units, and a list can mix these: see [measure_discrete()].
@@ -32,8 +44,7 @@
 measure_uniform <- function(lower = 0, upper = 1, inside = NULL) {
   measure <- box_measure(check_bounds(lower, upper))
   if (!is.null(inside)) {
-    region <- new_region(check_function(inside, "inside"), measure$terms[[1]])
-    measure$terms[[1]]$densities <- list(region)
+    measure$terms[[1]] <- confine(measure$terms[[1]], check_function(inside, "inside"))
   }
   measure
 }
@@ -46,23 +57,6 @@ box_measure <- function(box) {
     seq_along(box$lower), unname(box$lower), unname(box$upper)
   )
   simple_measure(parts, names(box$lower), columns = attr(box, "columns"))
-}
-
-new_region <- function(inside, box) {
-  region <- new_density(inside, seq_along(box$labels), box$labels, "inside", 1)
-  for (trials in c(2^12, 2^17)) {
-    x <- term_nodes(box, trials, seed = 1)$x
-    hits <- sum(density_values(list(region), x))
-    if (hits >= 64) {
-      region$fraction <- hits / trials
-      return(region)
-    }
-  }
-  abort(c(
-    "{.arg inside} is true at only {hits} of {format_count(trials)} points of
-     the box.",
-    i = "Tighten {.arg lower} and {.arg upper}, or give points of the region."
-  ))
 }
 
 #' @rdname measure_uniform

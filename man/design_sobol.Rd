@@ -21,8 +21,8 @@ density. In a region, points that fall outside are skipped.}
 \item{scramble}{A logical. \code{FALSE} gives the plain sequence, which is the same in every
 session: it has the direction numbers of Joe and Kuo (2008), and the natural order.
 Software that follows the Gray code has the same first \eqn{2^m} points in another order.
-The first is the lower corner, which is skipped if \code{target} is unbounded, a ball or a
-sphere.}
+The first is the lower corner, which is skipped if \code{target} is unbounded, a ball, a
+sphere or a polygon.}
 }
 \value{
 A nested design (\code{kd_design}).

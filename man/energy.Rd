@@ -81,6 +81,7 @@ kernel's lengthscales make up for it, or if it has no lengthscale.
    points \tab any \tab exact sum, unless you allow thinning; see \link{kerdesign_scale} \cr
    uniform or normal marginals \tab product \tab closed form, mixture or quadrature per coordinate \cr
    uniform or normal marginals \tab radial, except spherical \tab Gaussian mixture, to about 1e-12 \cr
+   correlated normals \tab Gaussian; radial, except spherical \tab the same, along their axes \cr
    other independent marginals \tab product \tab adaptive quadrature in each coordinate \cr
    ball, sphere \tab radial, one lengthscale \tab adaptive quadrature over the distance \cr
    anything else \tab any \tab quasi-Monte Carlo, with 8 fixed scrambles \cr

@@ -40,6 +40,7 @@ Other measures:
 \code{\link{measure_loguniform}()},
 \code{\link{measure_polygon}},
 \code{\link{measure_product}()},
+\code{\link{measure_simplex}()},
 \code{\link{measure_uniform}()},
 \code{\link{plot.kd_measure}()}
 }

@@ -5,11 +5,11 @@
 \alias{measure_product}
 \alias{measure_normal}
 \alias{measure_quantile}
-\title{Measures with independent marginals}
+\title{Normal and other inputs, and their products}
 \usage{
-measure_product(...)
+measure_product(..., inside = NULL)
 
-measure_normal(mean = 0, sd = 1)
+measure_normal(mean = 0, sd = 1, cor = NULL)
 
 measure_quantile(q)
 }
@@ -17,9 +17,17 @@ measure_quantile(q)
 \item{...}{Measures (\code{kd_measure}), designs or points. The name of an
 argument in one dimension names its coordinate.}
 
+\item{inside}{\code{NULL}, or a constraint: a function that takes a data frame of points, with
+each input in its own type, and returns \code{TRUE} or \code{FALSE} for each row. The result is then
+the distribution of the inputs given that it holds, and has mass 1. Every design serves it
+but \code{\link[=design_lhs]{design_lhs()}}.}
+
 \item{mean, sd}{Numeric vectors: the mean and the positive standard deviation
 of each coordinate. A single number is recycled. Names of \code{mean} name the
 coordinates. They may have units: see \code{\link[=measure_discrete]{measure_discrete()}}.}
+
+\item{cor}{\code{NULL}, a correlation matrix, or one number for every pair of coordinates.
+The names of a matrix are matched to those of \code{mean}.}
 
 \item{q}{A vectorised, non-decreasing function on (0, 1), such as \code{\link[=qexp]{qexp()}}.}
 }
@@ -27,17 +35,32 @@ coordinates. They may have units: see \code{\link[=measure_discrete]{measure_dis
 A measure (\code{kd_measure}).
 }
 \description{
-\code{measure_normal()} has independent normal coordinates. \code{measure_quantile()}
-is the distribution on the line with quantile function \code{q}.
-\code{measure_product()} puts measures side by side, so that their coordinates
-are independent.
+\code{measure_normal()} has normal coordinates, which are independent unless you give \code{cor}.
+\code{measure_quantile()} is the distribution on the line with quantile function \code{q}.
+\code{measure_product()} puts measures side by side, so that their coordinates are independent,
+and can impose a constraint across them.
 }
+\section{Small regions}{
+
+Where \code{inside} holds on over 0.4\% of the box, points that fall outside are dropped. A smaller
+region is sampled from within, once, which takes a few seconds. A search of up to 17 million
+points finds it, and random walks then spread 32,768 points over it. Designs start from these,
+and integrals average over them, with an error of about 2\% of the integrand's standard
+deviation. The result does not depend on \code{\link[=set.seed]{set.seed()}}.
+
+The search finds 99 times in 100 a region, or a separate piece of one, that fills 3e-7 of the
+box. A smaller piece may be left out unnoticed. Walks follow thin bands and smoothly curved
+shells, and a warning says if they did not spread evenly. \code{\link[=measure_simplex]{measure_simplex()}} and
+\link[=measure_polygon]{polygons} have none of these limits.
+}
+
 \section{How integrals are computed}{
 \tabular{lll}{
    measure \tab kernel \tab method \cr
    points \tab any \tab exact sum, unless you allow thinning; see \link{kerdesign_scale} \cr
    uniform or normal marginals \tab product \tab closed form, mixture or quadrature per coordinate \cr
    uniform or normal marginals \tab radial, except spherical \tab Gaussian mixture, to about 1e-12 \cr
+   correlated normals \tab Gaussian; radial, except spherical \tab the same, along their axes \cr
    other independent marginals \tab product \tab adaptive quadrature in each coordinate \cr
    ball, sphere \tab radial, one lengthscale \tab adaptive quadrature over the distance \cr
    anything else \tab any \tab quasi-Monte Carlo, with 8 fixed scrambles \cr
@@ -60,6 +83,14 @@ inputs <- measure_product(
 )
 inputs
 design_herding(5, inputs)
+
+measure_normal(c(height = 170, weight = 70), c(9, 12), cor = 0.6)
+
+rotor <- measure_product(
+  blades = 2:6, alloy = c("steel", "titanium"), chord = measure_uniform(0.1, 0.5),
+  inside = function(x) x$blades * x$chord < ifelse(x$alloy == "steel", 1, 1.5)
+)
+design_herding(5, rotor)
 }
 \references{
 Pronzato, L. and Zhigljavsky, A. (2020). Bayesian quadrature,
@@ -74,6 +105,7 @@ Other measures:
 \code{\link{measure_discrete}()},
 \code{\link{measure_loguniform}()},
 \code{\link{measure_polygon}},
+\code{\link{measure_simplex}()},
 \code{\link{measure_uniform}()},
 \code{\link{plot.kd_measure}()}
 }

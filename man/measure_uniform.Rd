@@ -37,6 +37,20 @@ A density is searched once for its jumps, kinks, poles and narrow peaks, and eve
 later integral or design uses what was found. Its support is where it is not 0:
 designs and minimum-energy measures stay there.
 }
+\section{Small regions}{
+
+Where \code{inside} holds on over 0.4\% of the box, points that fall outside are dropped. A smaller
+region is sampled from within, once, which takes a few seconds. A search of up to 17 million
+points finds it, and random walks then spread 32,768 points over it. Designs start from these,
+and integrals average over them, with an error of about 2\% of the integrand's standard
+deviation. The result does not depend on \code{\link[=set.seed]{set.seed()}}.
+
+The search finds 99 times in 100 a region, or a separate piece of one, that fills 3e-7 of the
+box. A smaller piece may be left out unnoticed. Walks follow thin bands and smoothly curved
+shells, and a warning says if they did not spread evenly. \code{\link[=measure_simplex]{measure_simplex()}} and
+\link[=measure_polygon]{polygons} have none of these limits.
+}
+
 \section{What the search is sure to find}{
 
 On an interval, any feature that is at least 0.1\% of its length wide. Under a normal
@@ -51,6 +65,7 @@ Narrower ones are often found, but if you know of one, name it in \code{breaks}.
    points \tab any \tab exact sum, unless you allow thinning; see \link{kerdesign_scale} \cr
    uniform or normal marginals \tab product \tab closed form, mixture or quadrature per coordinate \cr
    uniform or normal marginals \tab radial, except spherical \tab Gaussian mixture, to about 1e-12 \cr
+   correlated normals \tab Gaussian; radial, except spherical \tab the same, along their axes \cr
    other independent marginals \tab product \tab adaptive quadrature in each coordinate \cr
    ball, sphere \tab radial, one lengthscale \tab adaptive quadrature over the distance \cr
    anything else \tab any \tab quasi-Monte Carlo, with 8 fixed scrambles \cr
@@ -87,6 +102,7 @@ Other measures:
 \code{\link{measure_loguniform}()},
 \code{\link{measure_polygon}},
 \code{\link{measure_product}()},
+\code{\link{measure_simplex}()},
 \code{\link{plot.kd_measure}()}
 }
 \concept{measures}
