@@ -1,4 +1,4 @@
-# Warns where fit_kernel() ends on a value that is no estimate.
+# Warns where the search of a likelihood ends on a value that is no estimate.
 
 # `best` is the result of maximise_likelihood(), and `model` holds its noise.
 warn_of_ending <- function(best, space, evaluate, model, restricted) {
@@ -7,9 +7,9 @@ warn_of_ending <- function(best, space, evaluate, model, restricted) {
         best$loglik < white_loglik(best$kernel, model, restricted) + 1) {
     return(warn(c(
       "The fit ends on white noise: no {.field {c(space$name[space$scales], 'variance')[1]}}
-       explains {.arg y} clearly better than independent errors do.",
+       explains the response clearly better than independent errors do.",
       i = "Predictions will be little more than the trend. The points may be too few or too far
-           apart, or {.arg y} may not depend on {.arg x}."
+           apart, or the response may not depend on them."
     ), "boundary"))
   }
   ends <- vapply(seq_along(best$logs), bound_reached, "", best, space, evaluate)
@@ -19,18 +19,18 @@ warn_of_ending <- function(best, space, evaluate, model, restricted) {
   lines <- c(
     if (length(long) > 0) {
       c("{.field {long}} ran to the upper bound of the search.",
-        i = "Either such an input has little effect, or {.arg y} drifts along it, which
-             {.arg trend} can model. Predictions may be good, but the value is no estimate.")
+        i = "Either such an input has little effect, or the response drifts along it, which
+             a trend can model. Predictions may be good, but the value is no estimate.")
     },
     if (length(short) > 0) {
       c("{.field {short}} ran to the lower bound of the search.",
-        i = "Responses at different values of such an input are taken as independent.
-             If {.arg y} is noisy, try {.code noise = NA}.")
+        i = "Responses at different values of such an input are taken as independent.",
+        i = if (!estimated) "If they are noisy, try {.code noise = NA}.")
     },
     if (length(held) > 0) {
       c("{.field {held}} stopped at the bound where the covariance is singular to rounding error.",
-        i = "{.arg y} is very smooth, or some points nearly coincide. Try {.code noise = NA},
-             or a rougher kernel.")
+        i = "The response is very smooth, or some points nearly coincide. Try
+             {.code noise = NA}, or a rougher kernel.")
     }
   )
   if (length(lines) > 0) warn(lines, "boundary")

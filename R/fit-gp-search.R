@@ -116,12 +116,15 @@ best_angle <- function(state, restricted, angles, reach) {
 }
 
 # Warns of a summit that is no estimate. Among several inputs, one without effect is a finding,
-# which summary() reports.
+# which summary() reports, and so are categories whose levels are independent.
 warn_of_gp_ending <- function(state, restricted, extras) {
   found <- state$found
   space <- found$space
   if (!found$best$converged) warn("The search of the likelihood did not converge.", "convergence")
-  if (sum(space$scales) > 1) space$high[space$scales] <- Inf
+  inputs <- sub(".*lengthscale\\[(.*)\\]$", "\\1", space$name)
+  coordinates <- state$model$coordinates
+  space$high[inputs %in% names(coordinates)[!is_turned(coordinates)]] <- Inf
+  space$low[inputs %in% names(coordinates)[is_categorical(coordinates)]] <- -Inf
   warn_of_ending(found$best, space, found$evaluate, found$model, restricted)
   nu <- smoothnesses(state$model$kernel)[1]
   if ("smoothness" %in% extras && min(abs(log(nu / smoothness_range))) < 0.02) {

@@ -3,9 +3,43 @@
 #' Fits an emulator of a simulator, a kriging map, or a regression with correlated errors, in
 #' one call. The response is a trend, as in [lm()], plus a smooth random field, plus noise (the
 #' nugget). The trend's coefficients, the field's variance and lengthscales, and the noise are
-#' all estimated. Then use [predict()][predict.kd_fit], [summary()][kd_gp], `plot()` and
-#' [blup()].
+#' all estimated. Then use [predict()][predict.kd_fit], [summary()][kd_gp], [plot()][plot.kd_fit],
+#' [simulate()][simulate.kd_fit], [sobol_indices()] and [blup()].
 #'
+#' @section The kernel:
+#' The kernel says how alike the responses are at nearby inputs. By default it is Matérn 5/2 with
+#' a lengthscale for each input, which suits most simulators. For sf data it is a radial Matérn
+#' with one lengthscale for the map, and the likeliest of the smoothnesses 1/2, 3/2 and 5/2.
+#'
+#' A `kernel` that you give sets the family, and every variance and lengthscale in it is
+#' estimated. It is shaped so that the answer does not depend on the units of any column.
+#'
+#' * A product kernel, which most constructors give by default, gets a lengthscale for each input.
+#' * With `form = "radial"` and one lengthscale, numeric inputs share it, as in `nlme::corExp()`
+#'   and gstat. They must then be in one unit. Dates get their own.
+#' * On the geometry of sf data, a kernel with one lengthscale is radial.
+#' * Longitude and latitude, as an sf geometry, are put on a sphere of the Earth's size. Distance
+#'   is along the chord, in kilometres, which is within 0.1% of the great circle up to 980 km.
+#'   Plain columns of degrees count as any other numbers.
+#' * A factor or a column of text gets one lengthscale, and all its levels are equally alike.
+#'
+#' `estimate = "smoothness"` estimates the Matérn smoothness between 0.05 and 20.
+#' `estimate = "anisotropy"` gives the first two inputs a long and a short lengthscale, and finds
+#' the `direction` of the long one, in degrees clockwise from the second axis (north), as gstat
+#' counts it. Each takes ten to thirty fits.
+#'
+#' The search and its warnings are those of [fit_kernel()]. One input among several that has no
+#' effect gives no warning: `summary()` shows it as a very long lengthscale.
+#'
+#' @section Data:
+#' Columns may be numbers, factors, dates, times or have units; see [measure_discrete()]. Rows may
+#' repeat the same inputs. Rows with a missing value in a column that the model uses are dropped,
+#' and `print()` counts them. Those that lack only their response are kept as `$failed`, so that
+#' [design_augment()] does not propose them again.
+#'
+#' New sf data must be in the coordinate reference system of `data`.
+#'
+#' @inheritSection blue Large data
 #' @param formula A formula with the response and the trend, as in [lm()]. For an emulator,
 #'   `y ~ 1` is usual. [blue()] describes what a trend can hold.
 #' @param data A data frame, or sf or sp points.
@@ -14,18 +48,34 @@
 #'   response. Variables that are only in `formula` never enter the distance. With sf data,
 #'   `~ geometry + date` adds an input to the map.
 #' @param kernel `NULL`, or a kernel (`kd_kernel`) that gives the family and a starting point.
-#' @param noise `NA` to estimate the variance of the noise, or a known one as in [blue()].
-#' @param method A string: `"reml"` or `"ml"`.
-#' @param neighbours `NULL`, `Inf` or a whole number.
+#' @param noise `NA` to estimate the variance of the noise. Otherwise it is known: a number, a
+#'   numeric vector with one for each row, or a covariance matrix. With 0, the fit passes through
+#'   every observation.
+#' @param method A string: `"reml"` for restricted maximum likelihood, or `"ml"`.
+#' @param neighbours `NULL` to choose by the size of the data, `Inf` for the exact fit, or a whole
+#'   number for the nearest-neighbour approximation. See "Large data".
 #' @param na.action A function or its name: [na.omit], [na.exclude] or [na.fail].
 #' @param estimate `NULL`, or a character vector with `"smoothness"`, `"anisotropy"` or both.
 #' @return A fit (`kd_gp`); see [kd_gp] for its methods.
+#' @seealso `vignette("emulator")` and `vignette("mapping")`.
 #' @family estimation
 #' @importFrom stats na.omit
 #' @export
 #' @examples
-#' fit <- fit_gp(dist ~ 1, cars)
-#' predict(fit, data.frame(speed = 21), interval = "prediction")
+#' # A response surface: every other column is an input
+#' fit <- fit_gp(Volume ~ 1, trees)
+#' summary(fit)
+#' predict(fit, data.frame(Girth = 15, Height = 80), interval = "prediction")
+#'
+#' # A regression whose errors are correlated in time
+#' air <- transform(airquality, date = as.Date(paste(1973, Month, Day, sep = "-")))
+#' fit_gp(Temp ~ Wind, air, coords = ~date, kernel = kernel_exponential())
+#' @examplesIf requireNamespace("sp", quietly = TRUE)
+#'
+#' # A map with a covariate
+#' data(meuse, meuse.grid, package = "sp")
+#' zinc <- fit_gp(log(zinc) ~ sqrt(dist), meuse, ~ x + y, kernel_exponential(form = "radial"))
+#' head(predict(zinc, meuse.grid))
 fit_gp <- function(formula, data, coords = NULL, kernel = NULL, noise = NA, method = "reml",
                    neighbours = NULL, na.action = na.omit, # nolint: object_name_linter.
                    estimate = NULL) {

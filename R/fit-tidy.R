@@ -45,6 +45,7 @@ generics::augment
 # nolint start: object_name_linter.
 
 #' @rdname tidy.kd_fit
+#' @method tidy kd_fit
 #' @export
 tidy.kd_fit <- function(x, conf.int = FALSE, conf.level = 0.95, component = "trend", ...) {
   check_flag(conf.int, "conf.int")
@@ -67,6 +68,7 @@ tidy.kd_fit <- function(x, conf.int = FALSE, conf.level = 0.95, component = "tre
 }
 
 #' @rdname tidy.kd_fit
+#' @method glance kd_fit
 #' @export
 glance.kd_fit <- function(x, ...) {
   check_observed(check_finite_fit(x), "x")
@@ -81,6 +83,7 @@ glance.kd_fit <- function(x, ...) {
 }
 
 #' @rdname tidy.kd_fit
+#' @method augment kd_fit
 #' @export
 augment.kd_fit <- function(x, newdata = NULL, interval = "none", conf.level = 0.95, ...) {
   check_no_dots(...)

@@ -29,11 +29,14 @@ response. Variables that are only in \code{formula} never enter the distance. Wi
 
 \item{kernel}{\code{NULL}, or a kernel (\code{kd_kernel}) that gives the family and a starting point.}
 
-\item{noise}{\code{NA} to estimate the variance of the noise, or a known one as in \code{\link[=blue]{blue()}}.}
+\item{noise}{\code{NA} to estimate the variance of the noise. Otherwise it is known: a number, a
+numeric vector with one for each row, or a covariance matrix. With 0, the fit passes through
+every observation.}
 
-\item{method}{A string: \code{"reml"} or \code{"ml"}.}
+\item{method}{A string: \code{"reml"} for restricted maximum likelihood, or \code{"ml"}.}
 
-\item{neighbours}{\code{NULL}, \code{Inf} or a whole number.}
+\item{neighbours}{\code{NULL} to choose by the size of the data, \code{Inf} for the exact fit, or a whole
+number for the nearest-neighbour approximation. See "Large data".}
 
 \item{na.action}{A function or its name: \link{na.omit}, \link{na.exclude} or \link{na.fail}.}
 
@@ -46,14 +49,103 @@ A fit (\code{kd_gp}); see \link{kd_gp} for its methods.
 Fits an emulator of a simulator, a kriging map, or a regression with correlated errors, in
 one call. The response is a trend, as in \code{\link[=lm]{lm()}}, plus a smooth random field, plus noise (the
 nugget). The trend's coefficients, the field's variance and lengthscales, and the noise are
-all estimated. Then use \link[=predict.kd_fit]{predict()}, \link[=kd_gp]{summary()}, \code{plot()} and
-\code{\link[=blup]{blup()}}.
+all estimated. Then use \link[=predict.kd_fit]{predict()}, \link[=kd_gp]{summary()}, \link[=plot.kd_fit]{plot()},
+\link[=simulate.kd_fit]{simulate()}, \code{\link[=sobol_indices]{sobol_indices()}} and \code{\link[=blup]{blup()}}.
 }
+\section{The kernel}{
+
+The kernel says how alike the responses are at nearby inputs. By default it is Matérn 5/2 with
+a lengthscale for each input, which suits most simulators. For sf data it is a radial Matérn
+with one lengthscale for the map, and the likeliest of the smoothnesses 1/2, 3/2 and 5/2.
+
+A \code{kernel} that you give sets the family, and every variance and lengthscale in it is
+estimated. It is shaped so that the answer does not depend on the units of any column.
+\itemize{
+\item A product kernel, which most constructors give by default, gets a lengthscale for each input.
+\item With \code{form = "radial"} and one lengthscale, numeric inputs share it, as in \code{nlme::corExp()}
+and gstat. They must then be in one unit. Dates get their own.
+\item On the geometry of sf data, a kernel with one lengthscale is radial.
+\item Longitude and latitude, as an sf geometry, are put on a sphere of the Earth's size. Distance
+is along the chord, in kilometres, which is within 0.1\% of the great circle up to 980 km.
+Plain columns of degrees count as any other numbers.
+\item A factor or a column of text gets one lengthscale, and all its levels are equally alike.
+}
+
+\code{estimate = "smoothness"} estimates the Matérn smoothness between 0.05 and 20.
+\code{estimate = "anisotropy"} gives the first two inputs a long and a short lengthscale, and finds
+the \code{direction} of the long one, in degrees clockwise from the second axis (north), as gstat
+counts it. Each takes ten to thirty fits.
+
+The search and its warnings are those of \code{\link[=fit_kernel]{fit_kernel()}}. One input among several that has no
+effect gives no warning: \code{summary()} shows it as a very long lengthscale.
+}
+
+\section{Data}{
+
+Columns may be numbers, factors, dates, times or have units; see \code{\link[=measure_discrete]{measure_discrete()}}. Rows may
+repeat the same inputs. Rows with a missing value in a column that the model uses are dropped,
+and \code{print()} counts them. Those that lack only their response are kept as \verb{$failed}, so that
+\code{\link[=design_augment]{design_augment()}} does not propose them again.
+
+New sf data must be in the coordinate reference system of \code{data}.
+}
+
+\section{Large data}{
+
+Beyond a few thousand scattered observations, the exact solver is slow. The
+nearest-neighbour (Vecchia) approximation serves a million. It puts the points in an
+order that runs from coarse to fine, and lets each depend only on its nearest earlier
+ones. Nearness is measured in lengthscales, so inputs that matter little count little.
+\itemize{
+\item \code{neighbours = Inf} is exact.
+\item A number sets how many neighbours each observation has, up to 500. 30 is usually
+enough. To check, double it and see whether your conclusions change.
+\item \code{NULL} is exact for up to 2,000 observations, and on lines and grids that need no
+matrix. Otherwise it takes 30 neighbours, and says so in a message.
+}
+
+\code{print()} shows the approximation, and the fit is used like any other.
+\itemize{
+\item A prediction uses three times as many neighbours: mostly the nearest, and some
+farther off, which helps between tracks and clusters. Its standard error is that of
+the prediction made. A map of predictions can have small steps where the neighbours
+change. Many predictions are shared among the workers of your \code{future::plan()}.
+\item Repeated observations at one site count as one neighbour, and nothing is lost by that.
+\item \code{\link[=blup]{blup()}} averages predictions over a measure, and improves on that for up to 65,000
+sites. Its error is exact if it rests on up to 130,000 sites, and approximate beyond.
+\item The likelihood, \code{\link[=leave_one_out]{leave_one_out()}} and simulation are approximate. Compare likelihoods
+only between fits with the same number of neighbours.
+\item Where neighbours determine an observation to rounding error, \code{1e-12} of its variance is
+added as noise. An estimated noise includes that; otherwise there is a warning.
+}
+
+The approximation is best for rough fields with few inputs that matter. It loses more
+where the noise is large, the field is very smooth, or many inputs matter. It refuses
+observed derivatives, a matrix of noise, \code{\link[=kernel_custom]{kernel_custom()}}, conditionally positive definite
+kernels, and kernels that are only polynomials or features. See Vecchia (1988), Guinness
+(2018, 2021), and Katzfuss, Guinness and Lawrence (2022).
+}
+
 \examples{
-fit <- fit_gp(dist ~ 1, cars)
-predict(fit, data.frame(speed = 21), interval = "prediction")
+# A response surface: every other column is an input
+fit <- fit_gp(Volume ~ 1, trees)
+summary(fit)
+predict(fit, data.frame(Girth = 15, Height = 80), interval = "prediction")
+
+# A regression whose errors are correlated in time
+air <- transform(airquality, date = as.Date(paste(1973, Month, Day, sep = "-")))
+fit_gp(Temp ~ Wind, air, coords = ~date, kernel = kernel_exponential())
+\dontshow{if (requireNamespace("sp", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+
+# A map with a covariate
+data(meuse, meuse.grid, package = "sp")
+zinc <- fit_gp(log(zinc) ~ sqrt(dist), meuse, ~ x + y, kernel_exponential(form = "radial"))
+head(predict(zinc, meuse.grid))
+\dontshow{\}) # examplesIf}
 }
 \seealso{
+\code{vignette("emulator")} and \code{vignette("mapping")}.
+
 Other estimation: 
 \code{\link{anova.kd_fit}()},
 \code{\link{bayes_integrate}()},

@@ -6,11 +6,11 @@
 \alias{augment.kd_fit}
 \title{Fits as data frames}
 \usage{
-tidy.kd_fit(x, conf.int = FALSE, conf.level = 0.95, component = "trend", ...)
+\method{tidy}{kd_fit}(x, conf.int = FALSE, conf.level = 0.95, component = "trend", ...)
 
-glance.kd_fit(x, ...)
+\method{glance}{kd_fit}(x, ...)
 
-augment.kd_fit(x, newdata = NULL, interval = "none", conf.level = 0.95, ...)
+\method{augment}{kd_fit}(x, newdata = NULL, interval = "none", conf.level = 0.95, ...)
 }
 \arguments{
 \item{x}{A fit (\code{kd_fit}).}

@@ -33,10 +33,27 @@ long double log_integral(double order, double z) {
          order * std::log(static_cast<long double>(rising));
 }
 
+struct Remembered {
+  double order;
+  double nu;
+  BesselTable table;
+};
+
+constexpr std::size_t kRemembered = 8;
+
 }  // namespace
 
+// A table takes longer to build than a small likelihood does to compute, so the
+// last few are kept. Kernels are built on the calling thread alone.
 BesselTable::BesselTable(double order, double nu)
     : first_(std::floor(std::max(-320.0, -19 / std::min(nu, 1.0) - 1))) {
+  static std::vector<Remembered> recent;
+  for (const Remembered& old : recent) {
+    if (old.order == order && old.nu == nu) {
+      pieces_ = old.table.pieces_;
+      return;
+    }
+  }
   const long double log_gamma = std::lgamma(static_cast<long double>(nu));
   const double last = std::log(1500 + 60 * std::sqrt(nu));
   for (int piece = 0; first_ + piece < last; ++piece) {
@@ -45,6 +62,8 @@ BesselTable::BesselTable(double order, double nu)
       return log_integral(order, z) - log_gamma;
     }));
   }
+  if (recent.size() == kRemembered) recent.erase(recent.begin());
+  recent.push_back({order, nu, *this});
 }
 
 double BesselTable::operator()(double log_z) const {
