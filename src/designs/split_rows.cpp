@@ -19,7 +19,51 @@ double random_share(Random& random) {
   return static_cast<double>(random()) * 0x1p-64;
 }
 
-// Cells that see each other's errors.
+// Left to itself, the search would give a small part the typical rows and a
+// large one the outliers, and a test set would flatter every model. So it works
+// on pieces of about one size, which treat all rows alike, and a large part is
+// several of them.
+class Pieces {
+ public:
+  explicit Pieces(const std::vector<double>& part_shares) {
+    constexpr double kLeastShare = 1.0 / 64;
+    const double unit = std::max(
+        *std::min_element(part_shares.begin(), part_shares.end()), kLeastShare);
+    for (Index part = 0; part < length(part_shares); ++part) {
+      const double count =
+          std::max(std::floor(part_shares[part] / unit + 0.6), 1.0);
+      const Index first = length(shares);
+      shares.resize(first + static_cast<Index>(count),
+                    part_shares[part] / count);
+      owners.resize(shares.size(), part);
+      turns_.push_back({{first, length(shares)}, 0});
+    }
+  }
+
+  // A part's pieces take its rows in turn, from one stratum to the next.
+  std::vector<Index> divide(const std::vector<Index>& part_quotas) {
+    std::vector<Index> quotas(shares.size());
+    for (Index part = 0; part < length(turns_); ++part) {
+      Turn& turn = turns_[part];
+      for (Index i = 0; i < part_quotas[part]; ++i) {
+        ++quotas[turn.pieces.begin + turn.taken++ % turn.pieces.size()];
+      }
+    }
+    return quotas;
+  }
+
+  std::vector<double> shares;
+  std::vector<Index> owners;
+
+ private:
+  struct Turn {
+    Range pieces;
+    Index taken;
+  };
+  std::vector<Turn> turns_;
+};
+
+// Cells that see each other's errors. To them, each piece is a part.
 class Block {
  public:
   Block(const Kernel& kernel, const Points& points,
@@ -165,11 +209,12 @@ std::vector<Index> split_rows(const Kernel& kernel, const Points& points,
   std::vector<Index> sizes;
   for (const Rows& rows : strata) sizes.push_back(length(rows));
   const auto quotas = round_quotas(sizes, plan.shares, plan.sizes);
-  const std::vector<double> weights = part_weights(plan.shares);
+  Pieces pieces(plan.shares);
+  const std::vector<double> weights = part_weights(pieces.shares);
   std::vector<Index> parts(points.size());
   for (Index s = 0; s < length(strata); ++s) {
     order_rows(strata[s], points, metric, random, team);
-    deal(strata[s], quotas[s], random, parts);
+    deal(strata[s], pieces.divide(quotas[s]), random, parts);
   }
   // At first, a cell sees only those that have had their turn.
   const auto sweep = [&](bool settled) {
@@ -177,7 +222,7 @@ std::vector<Index> split_rows(const Kernel& kernel, const Points& points,
     Index most = 0;
     for (std::vector<Rows>& cells : cut_blocks(strata)) {
       most = std::max(most, length(cells));
-      blocks.emplace_back(kernel, points, plan.shares, weights, parts,
+      blocks.emplace_back(kernel, points, pieces.shares, weights, parts,
                           std::move(cells));
     }
     for (Index k = 0; k < most; ++k) {
@@ -194,6 +239,7 @@ std::vector<Index> split_rows(const Kernel& kernel, const Points& points,
     for (Rows& rows : strata) order_rows(rows, points, skewed, random, team);
     sweep(true);
   }
+  for (Index& part : parts) part = pieces.owners[part];
   return parts;
 }
 

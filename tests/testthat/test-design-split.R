@@ -52,17 +52,27 @@ test_that("no swap of two rows improves a small split", {
   x <- random_points(30, 3)
   for (kernel in list(NULL, kernel_gaussian(0.4) + kernel_polynomial(2))) {
     gram <- if (is.null(kernel)) distance_gram(x) else kernel_matrix(kernel, x)
-    parts <- design_split(x, c(0.5, 0.3, 0.2), kernel)
+    parts <- design_split(x, 3, kernel)
     swapped <- combn(30, 2, function(pair) split_cost(replace(parts, pair, parts[rev(pair)]), gram))
     expect_gte(min(swapped), split_cost(parts, gram) - 1e-12)
   }
 })
 
-test_that("a test set is as close as exchanges among all rows bring it", {
+test_that("a test set is nearly as close as exchanges among all rows bring it", {
   set.seed(5)
   test <- quakes[design_split(quakes) == "test", ]
   exchanged <- design_support(200, quakes, candidates = quakes)
-  expect_lt(mmd(test, quakes, rescale = TRUE), 1.04 * exchanged$mmd)
+  expect_lt(mmd(test, quakes, rescale = TRUE), 1.15 * exchanged$mmd)
+})
+
+test_that("outliers are tested on as often as other rows", {
+  set.seed(13)
+  x <- matrix(rt(300, 3), 100)
+  far <- rank(-rowSums(scale(x)^2)) <= 10
+  for (share in c(0.1, 0.2, 0.3)) {
+    tested <- replicate(40, mean(design_split(x, c(1 - share, share))[far] == "test"))
+    expect_lt(abs(mean(tested) - share), 0.05)
+  }
 })
 
 test_that("many blocks give one split on any number of threads, far better than random", {
