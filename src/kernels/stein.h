@@ -22,12 +22,15 @@ class SteinKernel final : public Kernel {
         radial_(spec.radial),
         scale_(spec.scale),
         column_(spec.x_column),
-        slopes_(static_cast<Index>(spec.parameters[3])) {
+        slopes_(static_cast<Index>(spec.parameters[3])),
+        standard_(radial_ && profile_ == Profile::kMultiquadric &&
+                  power_.exponent() == -0.5) {
     for (Index j = 0; j < spec.dimension(); ++j) {
       const double rate = spec.rates[j] * spec.rates[j];
       const double weight = spec.parameters[4 + j];
       axes_.push_back({rate, weight, weight * rate});
       trace_ += weight * rate;
+      standard_ = standard_ && std::abs(weight * rate - 1) < 1e-14;
     }
   }
 
@@ -123,10 +126,31 @@ class SteinKernel final : public Kernel {
     return f.value * (fma(f.first, drift, slopes) - f.second * bend);
   }
 
+  // The same for the default kernel, in two thirds of the operations.
+  KD_INLINE Pack standard_value(const OnePoint& x, const ManyPoints& y) const {
+    Pack square = 0.0;
+    Pack drift = trace_;
+    Pack slopes = 0.0;
+    for (Index j = 0; j < length(axes_); ++j) {
+      const Pack gap = x[j] - y[j];
+      const Pack own = x[slopes_ + j];
+      const Pack other = y[slopes_ + j];
+      square = fma(axes_[j].rate * gap, gap, square);
+      drift = fma(gap, own - other, drift);
+      slopes = fma(axes_[j].weight * own, other, slopes);
+    }
+    const Pack value = 1.0 / sqrt(square + epsilon_);
+    const Pack inverse = value * value;
+    return value * fma(inverse, fma(-3.0 * square, inverse, drift), slopes);
+  }
+
   __attribute__((noinline)) void add_row(Slice x, Index i, double weight,
                                          Slice y, double* at_y) const {
     const OnePoint one{x.points.at(x.begin + i, column_)};
-    for (Index j = 0; j < y.size(); j += kWidth) {
+    for (Index j = 0; standard_ && j < y.size(); j += kWidth) {
+      add_product(at_y + j, scale_ * weight, standard_value(one, many(y, j)));
+    }
+    for (Index j = 0; !standard_ && j < y.size(); j += kWidth) {
       add_product(at_y + j, scale_ * weight, value(one, many(y, j)));
     }
   }
@@ -144,6 +168,8 @@ class SteinKernel final : public Kernel {
   Index slopes_;
   std::vector<Axis> axes_;
   double trace_ = 0;
+  // Whether k is the radial multiquadric of power 1, and w undoes its rates.
+  bool standard_;
 };
 
 inline KernelPointer stein_kernel(const KernelSpec& spec) {
