@@ -58,8 +58,10 @@ population. To see whether new data differ from the old, use \code{\link[=mmd_te
 
 Similar rows tend to go to different parts. So if rows repeat or depend on each
 other, as the visits of one patient do, name their \code{groups}, or the error will look
-too small. The same holds, more mildly, for a model that leans on the nearest rows
-of a small data set. The spread between matched folds is no standard error.
+far too small. Even with independent rows it is a little hopeful. On four data sets of 100 to
+1,000 rows, the root mean squared error was up to 5\% below that from random splits for a linear
+model, and up to 9\% for nearest neighbours. The spread between matched folds is no standard
+error.
 }
 
 \section{Sizes, strata and groups}{
@@ -83,12 +85,15 @@ In both, the missing values of a column count as one more value.
 The criterion is the sum over the parts of their squared MMD from the whole, by default
 the energy distance. Each stratum is cut into cells of nearby rows, and each cell is
 dealt its share of every part. Rows then swap parts within their cell, to make up for its
-own error and that of the cells around it. Groups are compared by their potentials at up
-to 512 rows. Time and memory grow about linearly with the rows, whatever the number of
-parts.
+own error and that of the cells around it. Time and memory grow about linearly with the rows,
+whatever the number of parts.
 
-For a subset of under about 1\% of the rows, \code{\link[=design_support]{design_support()}} with the data as
-\code{candidates} gets closer.
+A large part is made from pieces of about the size of the smallest, so that an outlier is about
+as likely to be tested on as any other row. A subset from \code{\link[=design_support]{design_support()}} is closer to the
+data, but favours typical rows, and so does a part of under 1\% of them.
+
+Groups are compared by their potentials at up to 512 rows. A small part favours typical groups;
+folds test on every one.
 }
 
 \section{Columns}{
