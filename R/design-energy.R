@@ -8,7 +8,9 @@
 #' are spread in every projection. An iteration costs \eqn{O(n^2 d)}.
 #'
 #' A product kernel with a pole keeps two points from passing each other in any
-#' coordinate. Such a kernel is therefore approached through smoother ones.
+#' coordinate. In a box, the points therefore start as a Latin hypercube, whose order is
+#' searched as in [design_lhs()]. In a region, or with thousands of points, the kernel is
+#' approached through smoother ones.
 #'
 #' @section Nested designs:
 #' With `nested = TRUE` the points are chosen one at a time, so that every beginning
@@ -85,13 +87,26 @@ repel_points <- function(n, problem, restarts, control) {
   check_gradient_method(problem, "lbfgs")
   check_bounded(problem$target, "domain")
   domain <- target_domain(n, problem$target)
-  points <- default_candidates(n, problem$target, density = 16)
   kernels <- c(softened_kernels(problem$kernel, domain, n), list(problem$kernel))
-  starts <- lapply(seq_len(restarts), function(restart) {
-    pool <- new_pool(points, start = sample.int(nrow(points), 1))
-    take_rows(pool$points, herding_steps(n, "herding", kernels[[1]], pool, no_target(pool))$index)
-  })
-  best_of(starts, function(x) {
+  latin <- length(kernels) > 1 && n > 2 && is.null(domain$retract) &&
+    affords_annealing(n, ncol(domain$span))
+  if (latin) {
+    kernels <- list(problem$kernel)
+    # A small design has few good orders, and which is best shows only once its points move.
+    each <- min(ceiling(300 / (n * ncol(domain$span))), 8)
+    starts <- lapply(seq_len(restarts * each), function(restart) {
+      list(x = latin_start(n, domain), seed = sample.int(.Machine$integer.max, 1))
+    })
+  } else {
+    points <- default_candidates(n, problem$target, density = 16)
+    starts <- lapply(seq_len(restarts), function(restart) {
+      pool <- new_pool(points, start = sample.int(nrow(points), 1))
+      index <- herding_steps(n, "herding", kernels[[1]], pool, no_target(pool))$index
+      list(x = take_rows(pool$points, index))
+    })
+  }
+  best_of(starts, function(start) {
+    x <- if (latin) anneal_points(problem$kernel, start$x, 1 / each, start$seed) else start$x
     for (kernel in kernels) {
       for (j in seq_len(if (length(kernels) > 1) ncol(x) else 0)) x <- unstick(x, domain, j)
       result <- minimise_points(energy_objective(kernel, x, engine_settings()), x, domain, control)
@@ -102,6 +117,17 @@ repel_points <- function(n, problem, restarts, control) {
     }
     result
   }, "Minimising the energy", is_portable(problem))
+}
+
+# A random Latin hypercube. With more coordinates, the values of least energy crowd towards the
+# bounds, nearly as those of the arcsine law do.
+latin_start <- function(n, domain) {
+  d <- ncol(domain$span)
+  u <- seq(0, 1, length.out = n)
+  u <- u + (1 - 1.2 / d) * ((1 - cospi(u)) / 2 - u)
+  x <- scale_columns(replicate(d, sample(u)), domain$span[2, ] - domain$span[1, ])
+  colnames(x) <- colnames(domain$span)
+  move_within(domain, NULL, shift_columns(x, domain$span[1, ]))
 }
 
 no_target <- function(pool) {

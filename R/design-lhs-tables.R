@@ -1,6 +1,13 @@
 # What one input adds to the criterion of a Latin hypercube, for each two of its levels. `levels`
 # gives the level of each stratum.
 
+# The tables of a criterion on the scale of probability. `shared` gives, for each input, the first
+# with the same `patterns` of levels and type, whose table serves it too.
+rank_tables <- function(patterns, shared, make, ...) {
+  tables <- lapply(patterns[unique(shared)], function(own) make(own$levels, own$categorical, ...))
+  tables[match(shared, unique(shared))]
+}
+
 # The probability below the middle of each level.
 level_positions <- function(levels) {
   counts <- tabulate(levels)
@@ -15,7 +22,8 @@ level_gaps <- function(levels, categorical) {
 # Squared distances in this `unit`. Those of a category have the mean of a number's, 1/6.
 distance_table <- function(levels, categorical, unit) {
   differing <- 1 - sum((tabulate(levels) / length(levels))^2)
-  level_gaps(levels, categorical)^2 / (unit * if (categorical && differing > 0) 6 * differing else 1)
+  if (categorical && differing > 0) unit <- 6 * differing * unit
+  level_gaps(levels, categorical)^2 / unit
 }
 
 projection_table <- function(levels, categorical) {
@@ -38,15 +46,8 @@ discrepancy_table <- function(levels, categorical, kernel) {
   mmd_table(gram(kernel, u), measure_potential(kernel, measure_uniform(), u)$value)
 }
 
-kernel_tables <- function(problem, strata, marginals) {
-  positions <- column_positions(problem$target$coordinates)
-  factors <- kernel_factors(problem$kernel, max(unlist(positions)))
-  if (is.null(factors)) {
-    abort(c(
-      "{.arg kernel} must be a product over the inputs, as {.fn kernel_matern} is by default.",
-      i = "{.fn design_mmd} serves any finite kernel."
-    ), "unsupported")
-  }
+# For a kernel with these `factors`, one for each encoded column.
+kernel_tables <- function(factors, strata, marginals, positions) {
   Map(function(columns, own, marginal) {
     between <- function(x, y) {
       pairs <- 1

@@ -26,6 +26,9 @@
 #' swap their values of one input. Trying a swap costs \eqn{O(n)}, whatever the number of inputs.
 #' The result is good, but seldom the best possible; use [set.seed()] to repeat it.
 #'
+#' A kernel that is not a product over the inputs, such as [kernel_distance()], is slower. The
+#' design is annealed for the default kernel, and then takes swaps that lower its own MMD.
+#'
 #' The search holds every pair of runs in memory. Beyond a few thousand runs, where it gains
 #' little, it is left out with a message, unless you raise `effort`.
 #'
@@ -67,14 +70,11 @@ design_lhs <- function(n, target, criterion = "mmd", kernel = NULL, effort = 1) 
   )
   uniformity <- if (inherits(kernel, "kd_discrepancy")) problem$kernel
   if (is.null(kernel) || (!is.null(uniformity) && !is_unit_cube(problem$target))) {
-    problem$kernel <- hypercube_kernel(n, problem)
+    problem$kernel <- hypercube_kernel(n, problem$target)
   }
   if (criterion == "mmd") check_finite_kernel(problem)
   strata <- lapply(marginals, marginal_strata, n)
-  ranks <- apply(sobol_points(max(n, 2), length(strata))[seq_len(n), , drop = FALSE], 2, rank,
-                 ties.method = "random")
-  levels <- matrix(unlist(Map(function(own, j) own$levels[matrix(ranks, n)[, j]],
-                              strata, seq_along(strata))), n)
+  levels <- sobol_levels(strata)
   if (n > 1 && length(strata) > 1 && effort > 0) {
     levels <- arrange_levels(levels, strata, marginals, criterion, problem, uniformity, effort)
   }
@@ -83,14 +83,21 @@ design_lhs <- function(n, target, criterion = "mmd", kernel = NULL, effort = 1) 
   weighed_design(x, problem, integrals, FALSE, "lhs", criterion = criterion)
 }
 
+# The level of each input in each run, when the runs have the ranks of Sobol' points.
+sobol_levels <- function(strata) {
+  u <- sobol_points(length(strata[[1]]$levels), length(strata))
+  do.call(cbind, lapply(seq_along(strata), function(j) {
+    strata[[j]]$levels[rank(u[, j], ties.method = "first")]
+  }))
+}
+
 is_unit_cube <- function(target) {
   marginals <- if (length(target$terms) == 1) plain_marginals(target$terms[[1]])
   !is.null(marginals) && all(t(marginals) == c(0, 0, 1))
 }
 
-# The default of other designs, but a product over the inputs even if all are discrete.
-hypercube_kernel <- function(n, problem) {
-  target <- problem$target
+# The default of other designs for a distribution, even if every input is discrete.
+hypercube_kernel <- function(n, target) {
   kernel <- if (is_discrete(target)) {
     kernel_matern(lengthscale = n^(-1 / length(target$coordinates)) * target_widths(target))
   } else {
@@ -104,38 +111,40 @@ strata_points <- function(strata, levels, coordinates) {
   new_table(do.call(cbind, columns), coordinates)$x
 }
 
+# Better levels. `uniformity` is a discrepancy's kernel, or NULL.
 arrange_levels <- function(levels, strata, marginals, criterion, problem, uniformity, effort) {
   n <- nrow(levels)
-  categorical <- is_categorical(problem$target$coordinates)
-  # On the scale of probability, inputs with the same repeats share a table.
-  patterns <- Map(function(own, flag) list(own$levels, flag), strata, unname(categorical))
+  d <- ncol(levels)
+  patterns <- Map(
+    function(own, categorical) list(levels = own$levels, categorical = categorical),
+    strata, unname(is_categorical(problem$target$coordinates))
+  )
   by_rank <- criterion != "mmd" || !is.null(uniformity)
-  shared <- if (by_rank) first_identical(patterns) else seq_along(strata)
+  shared <- if (by_rank) first_identical(patterns) else seq_len(d)
   sizes <- vapply(strata[unique(shared)], function(own) nrow(own$x), 1)
   if (!affords_annealing(n, sum((sizes / n)^2), effort)) {
     inform(c(
-      "With {format_count(n)} runs, the Latin hypercube follows Sobol' points, and is not
-       searched for a better {.val {criterion}}.",
-      i = "Raise {.arg effort} to search, or set it to 0 to hide this message."
-    ), "unsupported")
+      "With {format_count(n)} runs, the Latin hypercube has the ranks of Sobol' points, and
+       was not searched for a better {.val {criterion}}.",
+      i = "Raise {.arg effort} to search if memory allows, or set it to 0 to hide this message."
+    ), "memory")
     return(levels)
   }
-  rank_tables <- function(make, ...) {
-    tables <- lapply(patterns[unique(shared)], function(own) make(own[[1]], own[[2]], ...))
-    tables[match(shared, unique(shared))]
-  }
-  if (criterion == "maximin") {
-    d <- length(strata)
-    return(anneal_maximin(levels, rank_tables(distance_table, n^(-2 / d) * d / 6), effort))
-  }
-  if (criterion == "maxpro") {
-    return(anneal_product(levels, rank_tables(projection_table), effort))
-  }
-  tables <- if (by_rank) {
-    rank_tables(discrepancy_table, uniformity)
-  } else {
-    kernel_tables(problem, strata, marginals)
-  }
   # Half of n^2 times the squared MMD counts each pair once.
-  anneal_product(levels, tables, effort, own_weights = c(1 / 2, -n))
+  lower_mmd <- function(tables) anneal_levels(levels, tables, effort, own_weights = c(1 / 2, -n))
+  if (by_rank) {
+    tables <- function(...) rank_tables(patterns, shared, ...)
+    return(switch(criterion,
+      # The unit is near the least squared distance.
+      maximin = anneal_levels(levels, tables(distance_table, n^(-2 / d) * d / 6), effort, TRUE),
+      maxpro = anneal_levels(levels, tables(projection_table), effort),
+      mmd = lower_mmd(tables(discrepancy_table, uniformity))
+    ))
+  }
+  positions <- column_positions(problem$target$coordinates)
+  width <- sum(lengths(positions))
+  own <- kernel_factors(problem$kernel, width)
+  factors <- own %||% kernel_factors(hypercube_kernel(n, problem$target), width)
+  levels <- lower_mmd(kernel_tables(factors, strata, marginals, positions))
+  if (is.null(own)) descend_levels(levels, strata, problem, effort) else levels
 }
