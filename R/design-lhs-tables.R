@@ -33,7 +33,15 @@ projection_table <- function(levels, categorical) {
 }
 
 # For the MMD, two more rows hold the kernel between a level and itself, and the potential.
-mmd_table <- function(pairs, potential) factor_table(rbind(pairs, diag(pairs), potential))
+mmd_table <- function(pairs, potential) {
+  factor_table(rbind(pairs, diag(pairs), potential), mean(abs(diag(pairs))))
+}
+
+# Their weights in half of n^2 times the squared MMD. A constant would only hide the other terms.
+mmd_weights <- function(tables, n) {
+  varies <- function(table) diff(range(table[ncol(table) + 1, ])) > 0
+  c(any(vapply(tables, varies, TRUE)) / 2, -n)
+}
 
 # Categories have no order, so they are alike or not, as the two halves of a line are.
 discrepancy_table <- function(levels, categorical, kernel) {

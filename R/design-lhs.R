@@ -29,8 +29,9 @@
 #' A kernel that is not a product over the inputs, such as [kernel_distance()], is slower. The
 #' design is annealed for the default kernel, and then takes swaps that lower its own MMD.
 #'
-#' The search holds every pair of runs in memory. Beyond a few thousand runs, where it gains
-#' little, it is left out with a message, unless you raise `effort`.
+#' The search holds every pair of runs in memory. Beyond a few thousand runs, fewer with many
+#' inputs, it is left out unless you raise `effort`, with a message of class
+#' `kerdesign_message_effort`.
 #'
 #' @param n A whole number: how many runs.
 #' @param target A measure (`kd_measure`) whose inputs are independent: a box from
@@ -127,11 +128,10 @@ arrange_levels <- function(levels, strata, marginals, criterion, problem, unifor
       "With {format_count(n)} runs, the Latin hypercube has the ranks of Sobol' points, and
        was not searched for a better {.val {criterion}}.",
       i = "Raise {.arg effort} to search if memory allows, or set it to 0 to hide this message."
-    ), "memory")
+    ), "effort")
     return(levels)
   }
-  # Half of n^2 times the squared MMD counts each pair once.
-  lower_mmd <- function(tables) anneal_levels(levels, tables, effort, own_weights = c(1 / 2, -n))
+  lower_mmd <- function(tables) anneal_levels(levels, tables, effort, FALSE, mmd_weights(tables, n))
   if (by_rank) {
     tables <- function(...) rank_tables(patterns, shared, ...)
     return(switch(criterion,

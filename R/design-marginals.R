@@ -32,10 +32,11 @@ first_identical <- function(items) {
   vapply(items, function(item) Position(function(other) identical(other, item), items), 1L)
 }
 
-refuse_hypercube <- function(cause, others = c("design_mmd", "design_herding")) {
+# `cause` may name the `labels` of some coordinates.
+refuse_hypercube <- function(cause, others = c("design_mmd", "design_herding"), labels = NULL) {
   abort(c(
-    "A Latin hypercube needs independent inputs, each with its own distribution, but
-     {.arg target} {cause}.",
+    paste0("A Latin hypercube needs independent inputs, each with its own distribution, but
+            {.arg target} ", cause, "."),
     i = if (length(others) > 0) "{.fn {others}} serve{?s/} such a target.",
     i = "{.fn measure_product} joins independent inputs."
   ), "unsupported")
@@ -52,8 +53,9 @@ term_inputs <- function(term, positions) {
       return(split_atoms(part, Filter(function(own) own[1] %in% part$columns, positions)))
     }
     if (length(part$columns) > 1) {
-      joined <- toString(term$labels[part$columns])
-      refuse_hypercube(paste0("ties ", joined, " together, as ", part_format(part)))
+      refuse_hypercube(
+        "ties {labels} together, by a region or a correlation", labels = term$labels[part$columns]
+      )
     }
     list(part)
   }))
@@ -73,7 +75,7 @@ split_atoms <- function(part, positions) {
   copies <- lapply(values, first_copies)
   if (!are_independent(copies, shares)) {
     refuse_hypercube(
-      "is a table whose rows are not all the combinations of its columns",
+      "holds a table whose rows are not every combination of its columns, in proportion",
       c("design_herding", "design_support")
     )
   }
@@ -150,8 +152,9 @@ distribution_function <- function(term) {
     density <- function(t, i) line_points(term, line, t)$density
     masses <- numeric(length(lower))
     wide <- upper - lower > 1e-13 * diff(span)
-    if (any(wide)) masses[wide] <- quadrature(density, cbind(lower, upper)[wide, , drop = FALSE],
-                                              line$grain)$value
+    if (any(wide)) {
+      masses[wide] <- quadrature(density, take_rows(cbind(lower, upper), wide), line$grain)$value
+    }
     masses
   }
   breaks <- sort(unique(c(seq(span[1], span[2], length.out = 65), known_breaks(term, part))))

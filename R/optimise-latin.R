@@ -10,8 +10,9 @@ anneal_levels <- function(levels, tables, effort, maximin = FALSE, own_weights =
                           seed = sample.int(.Machine$integer.max, 1)) {
   n <- nrow(levels)
   d <- ncol(levels)
-  # Small designs can afford many tries for each point and input. A try costs O(n).
-  tries <- effort * max(min(max(1200, 6e5 / (n * d)), 40 * n^2, 4e9 / (n^2 * d)), 16)
+  # Tries for each point and input. One costs O(n), and more once the pairs outgrow the cache.
+  affordable <- max(4e9 / (n^2 * d * max(n / 500, 1)), 9)
+  tries <- effort * min(max(1200, 6e5 / (n * d)), 40 * n^2, affordable)
   cpp_anneal_levels(
     levels, tables, maximin, own_weights, tries, seed, engine_settings("Swapping coordinates")
   )
@@ -23,7 +24,7 @@ anneal_points <- function(kernel, x, effort, seed) {
   ranks <- apply(x, 2, rank, ties.method = "first")
   x[] <- apply(x, 2, sort)
   tables <- Map(function(factor, j) {
-    table <- pmin(gram(factor, x[, j, drop = FALSE]), 1e30)
+    table <- gram(factor, x[, j, drop = FALSE])
     diag(table) <- min(table)
     factor_table(table)
   }, kernel_factors(kernel, ncol(x)), seq_len(ncol(x)))
@@ -31,11 +32,12 @@ anneal_points <- function(kernel, x, effort, seed) {
   x
 }
 
-# A table of factors that can be divided out again, and whose products stay in range.
-factor_table <- function(table) {
-  table <- table / max(stats::median(abs(table[, ceiling(ncol(table) / 2)])), max(table) * 1e-12)
-  table[!(abs(table) > 1e-30)] <- 1e-30
-  table
+# A table of factors that can be divided out again. In units of a `typical` one, their products
+# stay in range.
+factor_table <- function(table, typical = stats::median(table[, ceiling(ncol(table) / 2)])) {
+  table <- table / max(typical, 1e-300)
+  table[abs(table) < 1e-30] <- 1e-30
+  pmin(table, 1e30)
 }
 
 # Whether `tables` of n by n numbers, and the search's own two, are within the `effort`.

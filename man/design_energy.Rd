@@ -49,7 +49,9 @@ are spread in every projection. An iteration costs \eqn{O(n^2 d)}.
 }
 \details{
 A product kernel with a pole keeps two points from passing each other in any
-coordinate. Such a kernel is therefore approached through smoother ones.
+coordinate. In a box, the points therefore start as a Latin hypercube, whose order is
+searched as in \code{\link[=design_lhs]{design_lhs()}}. In a region, or with thousands of points, the kernel is
+approached through smoother ones.
 }
 \section{Nested designs}{
 

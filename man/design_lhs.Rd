@@ -57,8 +57,12 @@ The start has the ranks of scrambled Sobol' points. Simulated annealing then let
 swap their values of one input. Trying a swap costs \eqn{O(n)}, whatever the number of inputs.
 The result is good, but seldom the best possible; use \code{\link[=set.seed]{set.seed()}} to repeat it.
 
-The search holds every pair of runs in memory. Beyond a few thousand runs, where it gains
-little, it is left out with a message, unless you raise \code{effort}.
+A kernel that is not a product over the inputs, such as \code{\link[=kernel_distance]{kernel_distance()}}, is slower. The
+design is annealed for the default kernel, and then takes swaps that lower its own MMD.
+
+The search holds every pair of runs in memory. Beyond a few thousand runs, fewer with many
+inputs, it is left out unless you raise \code{effort}, with a message of class
+\code{kerdesign_message_effort}.
 }
 
 \examples{

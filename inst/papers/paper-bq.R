@@ -283,24 +283,32 @@ means <- apply(scaled, c(1, 3), mean)
 stopifnot(means["CR", -1] < means["CR", "sS"], names(which.max(means["PR", ])) == "MN_M")
 
 # Table 5.2: radii of designs of 100 points, in 10 dimensions ----
-# The columns Lh and Lh-supp are not reproduced: both need a maximin Latin hypercube, and the
-# package has no Latin hypercubes. The other columns agree in level, as in Table 5.1.
+# The columns agree in level, as in Table 5.1. The paper's Lh is the best maximin Latin hypercube
+# in a public collection. Ours is searched here, and stretched so that its values run from 0 to 1.
+# Lh-supp owes its packing radius to the paper's target, a grid of four levels that reaches the
+# faces of the cube, so it gets 4,096 points of that grid.
+four_levels <- floor(4 * candidates) / 3
+hypercube <- (as.matrix(design_lhs(100, cube(10), "maximin", effort = 5)) - 0.005) / 0.99
 ten <- c(ten[1:3], list(
   supp = design_support(100, cube(10), start = ten$VD_M, tolerance = 1e-8),
   CG_equal = design_mmd(100, cube(10), kernel, start = ten$VD_M),
-  CG = design_mmd(100, cube(10), kernel, "optimal", start = ten$VD_M)
+  CG = design_mmd(100, cube(10), kernel, "optimal", start = ten$VD_M),
+  Lh = hypercube,
+  Lh_supp = design_mmd(100, four_levels, kernel_distance(), start = hypercube)
 ))
 table <- sapply(ten, radii, effort = 0.2)
-agrees(table["CR", ] / c(1.3684, 1.2990, 1.3168, 1.3083, 1.2594, 1.2893), 1, 0.08)
-agrees(table["PR", -1] / c(0.2921, 0.3004, 0.5332, 0.3993, 0.4109), 1, 0.2)
+agrees(table["CR", ] / c(1.3684, 1.2990, 1.3168, 1.3083, 1.2594, 1.2893, 1.2515, 1.2762), 1, 0.08)
+agrees(table["PR", -1] / c(0.2921, 0.3004, 0.5332, 0.3993, 0.4109, 0.5109, 0.6337), 1, 0.2)
+agrees(table[, "Lh"] / c(1.2515, 0.5109), 1, 0.04)
+stopifnot(names(which.max(table["PR", ])) == "Lh_supp")
 
 # Figure 5.7: their radii in the worst projection on 2 to 10 coordinates ----
-# The paper divides by the radii of the maximin Latin hypercube. The package has none, so these are
-# the radii themselves, and the curve of Lh-supp is missing.
-shown <- ten[c("sS", "VD_log", "supp", "CG_equal")]
+# Each is divided by that of the maximin Latin hypercube.
+shown <- ten[c("Lh", "sS", "VD_log", "supp", "CG_equal", "Lh_supp")]
 worst <- function(radius, ...) {
   values <- sapply(shown, function(x) sapply(2:10, function(k) radius(x, projection = k, ...)))
-  matplot(2:10, values, type = "b", xlab = "coordinates", ylab = deparse(substitute(radius)))
+  ratios <- values[, -1] / values[, "Lh"]
+  matplot(2:10, ratios, type = "b", xlab = "coordinates", ylab = deparse(substitute(radius)))
 }
 worst(covering_radius, effort = 0.05)
 worst(packing_radius)
