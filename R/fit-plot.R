@@ -1,46 +1,109 @@
 #' Plot a fit
 #'
-#' * `"prediction"` draws the predictor with its 95% band in one dimension, and
-#'   its map in two. Red marks the observations, or the bounds of a continuous
-#'   record.
-#' * `"se"` draws its standard error in the same way.
-#' * `"weights"` draws the measure that one estimate applies to the observations.
-#' * `"residuals"` draws each response against its leave-one-out prediction,
-#'   with 95% intervals. Red marks a response outside its interval.
+#' Draws what a fit predicts, how sure it is, and whether it suits its data.
+#'
+#' | `type` | draws |
+#' | --- | --- |
+#' | `"prediction"` | a curve for one input, a map for two, and slices for more |
+#' | `"se"` | the standard error of the prediction, in the same way |
+#' | `"slices"` | the prediction along each input in turn, with the others held fixed |
+#' | `"residuals"` | each response against its prediction from all the others |
+#' | `"variogram"` | the model's variogram over that of the residuals from the trend |
+#' | `"weights"` | the measure that one estimate applies to the observations |
+#'
+#' No plot changes [par()], and you can add to a curve or a map with [points()] or [lines()].
+#'
+#' @section Curves and maps:
+#' A curve comes with the data, the trend, and a confidence band for the response without its
+#' noise. A category gets a curve for each level. A map covers the convex hull of the data, or
+#' else `newdata`. It has equal scales if its inputs are spatial: the geometry of sf data, or
+#' columns with names such as `x` and `y`, or `lon` and `lat`. Set `asp` to overrule that.
+#'
+#' Inputs that are not shown, such as covariates, take their values from `newdata`. Without it
+#' they are held at their medians or commonest levels, or as `at` says, and the plot states those
+#' values. For a map of the response itself, give a `newdata` that has the covariates.
+#'
+#' @section Checks:
+#' In `"residuals"`, the bars are prediction intervals, and a red point is a response outside
+#' its own. \eqn{Q^2} is the share of the variance that these predictions explain.
+#'
+#' The variogram is half the mean squared difference between two residuals, by their distance.
+#' Its points should follow the model's line, above all at short distances. There are 15 classes
+#' of distance, up to `xlim[2]`, or else a third of the data's diagonal or ten lengthscales. A map
+#' whose kernel depends on direction gets a variogram along each of the kernel's axes, within
+#' 22.5 degrees. Inputs of different kinds are measured in lengthscales, and only pairs in the
+#' same category count. Beyond two million pairs, an even sample of them is used.
 #'
 #' @param x A fit (`kd_fit`).
-#' @param type `NULL`, or a string from the list. The default is `"prediction"`
-#'   where there are responses in at most two dimensions, `"residuals"` in more or
-#'   if the trend has no value between the points, and `"weights"` without responses.
+#' @param type `NULL`, or a string from the table. The default is `"prediction"` for [fit_gp()].
+#'   For other fits it is `"prediction"` where there are responses in at most two dimensions,
+#'   `"residuals"` in more or if the trend has no value between the points, and `"weights"`
+#'   without responses.
 #' @param which A name or number: the estimate whose weights to draw.
-#' @param ... Graphical parameters, such as `main` or `xlim`.
+#' @param ... Graphical parameters, such as `main` or `xlim`. A map also takes the `zlim`, `col`
+#'   and `breaks` of [image()].
+#' @param newdata `NULL`, or where to draw a curve or a map: a data frame or sf points, on a grid
+#'   or scattered; or a region, as an sf polygon or a measure (`kd_measure`).
+#' @param columns `NULL`, or a character or numeric vector that picks the inputs to vary.
+#' @param at `NULL`, or a named list of values at which to hold inputs.
+#' @param level A number between 0 and 1: the level of the intervals.
 #' @return `x`, invisibly.
 #' @family estimation
 #' @export
 #' @examples
 #' sites <- expand.grid(x = seq(1, 87, by = 8), y = seq(1, 61, by = 6))
-#' heights <- volcano[as.matrix(sites)]
-#' fit <- blue(sites, heights, fit_kernel(sites, heights, kernel_matern(lengthscale = 25)))
+#' sites$height <- volcano[as.matrix(sites)]
+#' fit <- fit_gp(height ~ 1, sites)
 #' plot(fit)
 #' plot(fit, "se")
-#' plot(fit, "weights")
-plot.kd_fit <- function(x, type = NULL, which = 1, ...) {
+#' plot(fit, "slices", at = list(x = 20, y = 30))
+#' plot(fit, "residuals")
+#' plot(fit, "variogram")
+plot.kd_fit <- function(x, type = NULL, which = 1, ..., newdata = NULL, columns = NULL, at = NULL,
+                        level = 0.95) {
   check_version(x, "x")
-  d <- length(encoded_names(x$coordinates))
-  type <- type %||% if (is.null(x$y)) {
-    if (length(coef(x)) > 0) "weights" else "se"
-  } else {
-    # A trend such as ~factor(cyl) has no value on a grid.
-    gridded <- is.null(x[["x"]]) || is.null(c(x$trend$tied, x$trend$categories))
-    fallback <- if (is.null(x[["whitened"]])) "weights" else "residuals"
-    if (d <= 2 && gridded) "prediction" else fallback
+  fields <- c("prediction", "se", "slices")
+  types <- c(fields, "residuals", "variogram", "weights")
+  type <- check_choice(type %||% default_plot(x), types, "type")
+  check_level(level)
+  given <- names(Filter(Negate(is.null), list(newdata = newdata, columns = columns, at = at)))
+  if (!type %in% fields && length(given) > 0) {
+    abort("{.arg {given[1]}} has no use in a plot of {.arg type} {.val {type}}.")
   }
-  switch(check_choice(type, c("prediction", "se", "weights", "residuals"), "type"),
+  if (type %in% c("prediction", "slices", "variogram") && is.null(x$y)) {
+    abort("{.arg type} {.val {type}} needs responses.", "unsupported")
+  }
+  switch(type,
     weights = plot(estimator_measure(x, pick_columns(which, coef(x), "which")[1]), ...),
-    residuals = plot_residuals(x, ...),
-    plot_field(x, type, d, ...)
+    residuals = plot_residuals(x, level, ...),
+    variogram = plot_variogram(x, ...),
+    {
+      at <- check_held(at, fit_inputs(x)$coordinates)
+      view <- fit_view(x, columns, at, type == "slices")
+      canvas <- read_canvas(x, view, newdata, at)
+      switch(view$kind,
+        curve = plot_fit_curve(x, view, canvas, type, level, ...),
+        map = plot_fit_map(x, view, canvas, type, ...),
+        slices = plot_slices(x, view, type, level, ...)
+      )
+    }
   )
   invisible(x)
+}
+
+default_plot <- function(fit) {
+  if (is.null(fit$y)) {
+    return(if (length(coef(fit)) > 0) "weights" else "se")
+  }
+  gridded <- is.null(fit[["x"]]) || is.null(c(fit$trend$tied, fit$trend$categories))
+  if (inherits(fit, "kd_gp") && is.null(fit$trend$tied) ||
+        gridded && length(encoded_names(fit$coordinates)) <= 2) {
+    "prediction"
+  } else if (is.null(fit[["whitened"]])) {
+    "weights"
+  } else {
+    "residuals"
+  }
 }
 
 estimator_measure <- function(fit, which) {
@@ -56,56 +119,41 @@ estimator_measure <- function(fit, which) {
   if (inherits(weights, "kd_measure")) weights else weights[[which]]
 }
 
-plot_field <- function(fit, type, d, ...) {
-  if (d > 2 || (type == "prediction" && is.null(fit$y))) {
-    abort("{.arg type} {.val {type}} needs
-           {if (d > 2) 'at most two coordinates' else 'responses'}.", "unsupported")
-  }
-  seen <- fit[["x"]]
-  limits <- list(...)$xlim
-  grid <- plot_grid(if (d == 1 && is.numeric(limits)) cbind(limits) else seen %||% fit_window(fit))
-  colnames(grid) <- encoded_names(fit$coordinates)
-  predicted <- predict_points(fit, grid)
-  values <- if (type == "se") predicted$se else predicted$fit
-  view <- field_view(grid, values, if (type == "se") "standard error" else "prediction", NULL)
-  shown <- if (NROW(seen) <= 5000) seq_len(NROW(seen))
-  if (!is.null(fit$derivative)) shown <- shown[rowSums(fit$derivative)[shown] == 0]
-  if (d == 2) {
-    draw_map(view$map, ...)
-    if (length(shown) > 0) {
-      graphics::points(take_rows(seen, shown), pch = 20, cex = 0.6, col = accent)
-    }
-    if (!is.null(fit[["sites"]])) {
-      graphics::segments(fit$lower, fit$sites, x1 = fit$upper, col = accent)
-    } else if (is.null(seen)) {
-      graphics::rect(fit$lower[1], fit$lower[2], fit$upper[1], fit$upper[2], border = accent)
-    }
-    return(invisible())
-  }
-  responses <- if (type == "prediction" && length(shown) > 0) given_responses(fit)[shown]
-  band <- values + outer(predicted$se * (type == "prediction"), stats::qnorm(c(0.025, 0.975)))
-  draw(graphics::plot, view$curve, ..., .defaults = list(type = "n", ylim = range(band, responses)))
-  graphics::polygon(c(grid, rev(grid)), c(band[, 1], rev(band[, 2])), col = shade, border = NA)
-  graphics::lines(view$curve, col = ink, lwd = 1.5)
-  bounds <- c(fit$lower, fit$upper, unlist(fit[["sets"]]))
-  if (is.null(seen)) graphics::abline(v = unique(bounds), lty = 3, col = accent)
-  if (!is.null(responses)) graphics::points(seen[shown], responses, pch = 20, col = accent)
-}
-
-plot_residuals <- function(fit, ...) {
+plot_residuals <- function(fit, level, ...) {
   checks <- stats::na.omit(leave_one_out(fit))
   if (nrow(checks) == 0) abort("No observation can be predicted from the others.", "unsupported")
-  observed <- checks$fit + checks$residual
-  reach <- stats::qnorm(0.975) * checks$se
-  draw(graphics::plot, observed, checks$fit, ..., .defaults = list(
-    type = "n", xlab = "response", ylab = "leave-one-out prediction",
-    ylim = range(checks$fit - reach, checks$fit + reach)
-  ))
-  graphics::abline(0, 1, lty = 2, col = "grey40")
-  graphics::segments(observed, checks$fit - reach, y1 = checks$fit + reach, col = "grey65")
-  graphics::points(
-    observed, checks$fit, pch = 20, col = ifelse(abs(checks$residual) > reach, accent, ink)
+  checks$observed <- checks$fit + checks$residual
+  checks$reach <- stats::qnorm((1 + level) / 2) * checks$se
+  checks$outside <- abs(checks$residual) > checks$reach
+  spread <- sum((checks$observed - mean(checks$observed))^2)
+  note <- c(
+    if (spread > 0) paste("Q\u00b2 =", format_near_one(1 - sum(checks$residual^2) / spread)),
+    paste0(
+      format_level(signif(mean(!checks$outside), 3)), " within their ", format_level(level),
+      " intervals"
+    ),
+    if (nrow(checks) > 2000) paste("2,000 of", format_count(nrow(checks)), "shown")
   )
+  checks <- checks[c(spaced_rows(cbind(order(checks$observed)), 2000)), ]
+  lower <- checks$fit - checks$reach
+  upper <- checks$fit + checks$reach
+  draw(graphics::plot, checks$observed, checks$fit, ..., .defaults = list(
+    type = "n", xlab = paste("observed", response_label(fit)), ylab = "leave-one-out prediction",
+    ylim = range(lower, upper)
+  ))
+  bars <- ifelse(checks$outside, accent_tint, backdrop)
+  graphics::segments(checks$observed, lower, y1 = upper, col = bars)
+  graphics::abline(0, 1, lty = 2, col = "grey40")
+  graphics::points(
+    checks$observed, checks$fit, pch = 20, col = ifelse(checks$outside, accent, ink),
+    cex = min(max(15 / sqrt(nrow(checks)), 0.4), 1)
+  )
+  draw_note(note)
+}
+
+# With the digits that tell it from 1.
+format_near_one <- function(x) {
+  formatC(x, digits = min(max(1 - floor(log10(max(1 - x, 1e-9))), 2), 7), format = "f")
 }
 
 # A continuous fit is shown with half its width again on each side, if the field goes on

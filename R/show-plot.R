@@ -2,6 +2,8 @@
 
 ink <- "#1F4E79"
 accent <- "#C8553D"
+ink_tint <- "#7FB0DA"
+accent_tint <- "#E8B4A6"
 backdrop <- "grey82"
 shade <- "#D6E4F0"
 accent_shade <- "#F2D5CE"
@@ -16,27 +18,42 @@ draw <- function(.f, ..., .defaults) {
   do.call(.f, c(given, .defaults[setdiff(names(.defaults), names(given))]))
 }
 
-# `map` holds a grid in two columns, and its values in a third. With a `level`,
-# the colours diverge from it. They stay light, so that labels and points show.
-draw_map <- function(map, level = NULL, ...) {
-  x <- unique(map[[1]])
-  y <- unique(map[[2]])
-  z <- matrix(map[[3]], length(x))
-  z[!is.finite(z)] <- NA
-  limits <- range(z, na.rm = TRUE)
-  if (!is.null(level)) limits <- level + c(-1, 1) * max(abs(limits - level))
-  draw(graphics::image, x, y, z, ..., .defaults = list(
-    xlab = names(map)[1], ylab = names(map)[2], main = names(map)[3],
-    font.main = 1, cex.main = 1, zlim = limits,
-    col = if (is.null(level)) {
-      grDevices::colorRampPalette(c("white", shade, "#5B9BD0"))(64)
-    } else {
-      grDevices::colorRampPalette(c("#5B9BD0", "white", "#DD8570"))(64)
-    }
-  ))
-  if (diff(range(z, na.rm = TRUE)) > 0) {
-    graphics::contour(x, y, z, nlevels = 6, add = TRUE, col = "grey20", lwd = 0.6)
+# A line of small print above the plot, which says what was held fixed or left out.
+draw_note <- function(text) {
+  if (length(text) == 0) {
+    return(invisible())
   }
+  text <- paste(text, collapse = "; ")
+  size <- fitting_size(graphics::strwidth(text, "inches"), 0.85)
+  graphics::mtext(text, line = 0.25, cex = size * graphics::par("cex"), col = "grey25")
+}
+
+# The size of text, at most `size`, at which so many inches of it fit across the plot.
+fitting_size <- function(inches, size) min(size, 0.98 * graphics::par("pin")[1] / inches)
+
+# A legend in one row, in the room that with_headroom() leaves. `entries` is a named list of lists
+# of `col`, and of `lty`, `lwd` or `pch`.
+draw_legend <- function(entries) {
+  field <- function(name, default) unlist(lapply(entries, function(x) x[[name]] %||% default))
+  labels <- names(entries)
+  size <- fitting_size(sum(graphics::strwidth(paste0(labels, "MMMM"), "inches")), 0.85)
+  graphics::legend(
+    "top", legend = labels, horiz = TRUE, bty = "n", cex = size, seg.len = 1.4, x.intersp = 0.6,
+    col = field("col", ink), lty = field("lty", 0), lwd = field("lwd", 1.5), pch = field("pch", NA),
+    pt.cex = size * field("cex", 1),
+    text.width = graphics::strwidth(paste0(labels, " "), cex = size)
+  )
+}
+
+swatch <- function(colour) list(col = colour, pch = 15, cex = 2)
+
+with_headroom <- function(limits) {
+  share <- min(1.6 * graphics::par("csi") / graphics::par("pin")[2], 0.3)
+  limits + c(0, diff(limits) * share)
+}
+
+draw_band <- function(x, lower, upper, colour = shade) {
+  graphics::polygon(c(x, rev(x)), c(lower, rev(upper)), col = colour, border = NA)
 }
 
 # A grid over the range of points in one or two dimensions.
