@@ -113,6 +113,10 @@ cpp_machine <- function() {
     .Call(`_kerdesign_cpp_machine`)
 }
 
+cpp_total_variances <- function(means, centred, coefficients, settings) {
+    .Call(`_kerdesign_cpp_total_variances`, means, centred, coefficients, settings)
+}
+
 cpp_cholesky <- function(matrix, floor, settings) {
     .Call(`_kerdesign_cpp_cholesky`, matrix, floor, settings)
 }

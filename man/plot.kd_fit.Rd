@@ -4,40 +4,93 @@
 \alias{plot.kd_fit}
 \title{Plot a fit}
 \usage{
-\method{plot}{kd_fit}(x, type = NULL, which = 1, ...)
+\method{plot}{kd_fit}(
+  x,
+  type = NULL,
+  which = 1,
+  ...,
+  newdata = NULL,
+  columns = NULL,
+  at = NULL,
+  level = 0.95
+)
 }
 \arguments{
 \item{x}{A fit (\code{kd_fit}).}
 
-\item{type}{\code{NULL}, or a string from the list. The default is \code{"prediction"}
-where there are responses in at most two dimensions, \code{"residuals"} in more or
-if the trend has no value between the points, and \code{"weights"} without responses.}
+\item{type}{\code{NULL}, or a string from the table. The default is \code{"prediction"} for \code{\link[=fit_gp]{fit_gp()}}.
+For other fits it is \code{"prediction"} where there are responses in at most two dimensions,
+\code{"residuals"} in more or if the trend has no value between the points, and \code{"weights"}
+without responses.}
 
 \item{which}{A name or number: the estimate whose weights to draw.}
 
-\item{...}{Graphical parameters, such as \code{main} or \code{xlim}.}
+\item{...}{Graphical parameters, such as \code{main} or \code{xlim}. A map also takes the \code{zlim}, \code{col}
+and \code{breaks} of \code{\link[=image]{image()}}.}
+
+\item{newdata}{\code{NULL}, or where to draw a curve or a map: a data frame or sf points, on a grid
+or scattered; or a region, as an sf polygon or a measure (\code{kd_measure}).}
+
+\item{columns}{\code{NULL}, or a character or numeric vector that picks the inputs to vary.}
+
+\item{at}{\code{NULL}, or a named list of values at which to hold inputs.}
+
+\item{level}{A number between 0 and 1: the level of the intervals.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-\itemize{
-\item \code{"prediction"} draws the predictor with its 95\% band in one dimension, and
-its map in two. Red marks the observations, or the bounds of a continuous
-record.
-\item \code{"se"} draws its standard error in the same way.
-\item \code{"weights"} draws the measure that one estimate applies to the observations.
-\item \code{"residuals"} draws each response against its leave-one-out prediction,
-with 95\% intervals. Red marks a response outside its interval.
+Draws what a fit predicts, how sure it is, and whether it suits its data.
 }
+\details{
+\tabular{ll}{
+   \code{type} \tab draws \cr
+   \code{"prediction"} \tab a curve for one input, a map for two, and slices for more \cr
+   \code{"se"} \tab the standard error of the prediction, in the same way \cr
+   \code{"slices"} \tab the prediction along each input in turn, with the others held fixed \cr
+   \code{"residuals"} \tab each response against its prediction from all the others \cr
+   \code{"variogram"} \tab the model's variogram over that of the residuals from the trend \cr
+   \code{"weights"} \tab the measure that one estimate applies to the observations \cr
 }
+
+
+No plot changes \code{\link[=par]{par()}}, and you can add to a curve or a map with \code{\link[=points]{points()}} or \code{\link[=lines]{lines()}}.
+}
+\section{Curves and maps}{
+
+A curve comes with the data, the trend, and a confidence band for the response without its
+noise. A category gets a curve for each level. A map covers the convex hull of the data, or
+else \code{newdata}. It has equal scales if its inputs are spatial: the geometry of sf data, or
+columns with names such as \code{x} and \code{y}, or \code{lon} and \code{lat}. Set \code{asp} to overrule that.
+
+Inputs that are not shown, such as covariates, take their values from \code{newdata}. Without it
+they are held at their medians or commonest levels, or as \code{at} says, and the plot states those
+values. For a map of the response itself, give a \code{newdata} that has the covariates.
+}
+
+\section{Checks}{
+
+In \code{"residuals"}, the bars are prediction intervals, and a red point is a response outside
+its own. \eqn{Q^2} is the share of the variance that these predictions explain.
+
+The variogram is half the mean squared difference between two residuals, by their distance.
+Its points should follow the model's line, above all at short distances. There are 15 classes
+of distance, up to \code{xlim[2]}, or else a third of the data's diagonal or ten lengthscales. A map
+whose kernel depends on direction gets a variogram along each of the kernel's axes, within
+22.5 degrees. Inputs of different kinds are measured in lengthscales, and only pairs in the
+same category count. Beyond two million pairs, an even sample of them is used.
+}
+
 \examples{
 sites <- expand.grid(x = seq(1, 87, by = 8), y = seq(1, 61, by = 6))
-heights <- volcano[as.matrix(sites)]
-fit <- blue(sites, heights, fit_kernel(sites, heights, kernel_matern(lengthscale = 25)))
+sites$height <- volcano[as.matrix(sites)]
+fit <- fit_gp(height ~ 1, sites)
 plot(fit)
 plot(fit, "se")
-plot(fit, "weights")
+plot(fit, "slices", at = list(x = 20, y = 30))
+plot(fit, "residuals")
+plot(fit, "variogram")
 }
 \seealso{
 Other estimation: 
@@ -51,6 +104,7 @@ Other estimation:
 \code{\link{fit_kernel}()},
 \code{\link{kd_fit}},
 \code{\link{kd_gp}},
+\code{\link{plot.kd_sobol}()},
 \code{\link{predict.kd_fit}()},
 \code{\link{simulate.kd_fit}()},
 \code{\link{tidy.kd_fit}()}

@@ -53,6 +53,7 @@ Other estimation:
 \code{\link{kd_fit}},
 \code{\link{kd_gp}},
 \code{\link{plot.kd_fit}()},
+\code{\link{plot.kd_sobol}()},
 \code{\link{predict.kd_fit}()},
 \code{\link{tidy.kd_fit}()}
 }

@@ -391,6 +391,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_total_variances
+Rcpp::NumericVector cpp_total_variances(const Rcpp::NumericMatrix& means, const Rcpp::List& centred, const Rcpp::NumericVector& coefficients, const Rcpp::List& settings);
+RcppExport SEXP _kerdesign_cpp_total_variances(SEXP meansSEXP, SEXP centredSEXP, SEXP coefficientsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type means(meansSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type centred(centredSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_total_variances(means, centred, coefficients, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_cholesky
 SEXP cpp_cholesky(const Rcpp::NumericMatrix& matrix, double floor, const Rcpp::List& settings);
 RcppExport SEXP _kerdesign_cpp_cholesky(SEXP matrixSEXP, SEXP floorSEXP, SEXP settingsSEXP) {
@@ -770,6 +783,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_kerdesign_cpp_sorted_potential", (DL_FUNC) &_kerdesign_cpp_sorted_potential, 7},
     {"_kerdesign_cpp_halve", (DL_FUNC) &_kerdesign_cpp_halve, 5},
     {"_kerdesign_cpp_machine", (DL_FUNC) &_kerdesign_cpp_machine, 0},
+    {"_kerdesign_cpp_total_variances", (DL_FUNC) &_kerdesign_cpp_total_variances, 4},
     {"_kerdesign_cpp_cholesky", (DL_FUNC) &_kerdesign_cpp_cholesky, 3},
     {"_kerdesign_cpp_pivoted_cholesky", (DL_FUNC) &_kerdesign_cpp_pivoted_cholesky, 3},
     {"_kerdesign_cpp_solve_rows", (DL_FUNC) &_kerdesign_cpp_solve_rows, 5},

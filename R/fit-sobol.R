@@ -1,0 +1,132 @@
+#' Sobol' sensitivity indices
+#'
+#' Says which inputs matter, by splitting the variance of a fit's predictions among them.
+#' The `first` index of an input is the share of the variance that it explains alone. Its
+#' `total` index adds its interactions with the others, so an input whose total is near 0 can
+#' be fixed at any value. `plot()` shows both, and each input's *main effect*: the mean
+#' response at each of its values, averaged over all the other inputs.
+#'
+#' The inputs are the columns of your data that the model uses, in the kernel or in the trend.
+#' A factor is one input. Noise is no part of the variance.
+#'
+#' @section Standard errors:
+#' The indices are those of the fit's predictor. Each standard error is the root mean square of
+#' its distance from the index of the true response, which the runs leave uncertain, and
+#' includes any error of integration. It comes from conditional draws with a fixed seed, so it
+#' does not vary from call to call, and R's generator is left alone. It can be trusted as far
+#' as the fit's own intervals can: check those with `plot(fit, "residuals")`.
+#'
+#' @section How the indices are computed:
+#' With a product kernel, the default of [fit_gp()], the predictor is a sum of products of
+#' functions of one input each, even with terms such as `log(k)` or `a:b`. Every integral is then
+#' in one dimension, and the indices are usually right to 1e-5 or better, at a cost of
+#' \eqn{O(n^2 d)}. Other kernels, terms such as `I(a / b)`, and fits of more than about a thousand
+#' runs use quasi-Monte Carlo, with the estimators of Saltelli et al. (2010). `print()` says
+#' which was used. The option `kerdesign.nodes` sets the size of the sample.
+#'
+#' @param fit A fit (`kd_fit`) with responses, from [fit_gp()] or [blue()].
+#' @param measure A measure (`kd_measure`) under which the inputs are independent, such as
+#'   [measure_uniform()] or [measure_product()] make. The indices depend on it. With `NULL`, each
+#'   input is uniform between its least and greatest values in the data, and the levels of a
+#'   category are equally likely.
+#' @param x A result of `sobol_indices()`.
+#' @param type A string: `"indices"`, `"effects"` or `"both"`.
+#' @param columns `NULL` for the twelve inputs of largest total index, or a character or numeric
+#'   vector that picks those to show.
+#' @param ... Graphical parameters for `plot()`, such as `main`, or the `ylim` of the effects.
+#' @return A data frame (`kd_sobol`) with a row for each `input`, its `first` and `total` indices,
+#'   and their standard errors `first_se` and `total_se`. Its attributes `mean` and `variance` are
+#'   those of the predictions. The attribute `effects` has a data frame for each input, with its
+#'   `value`, the main effect `fit`, its `se`, and a 95% interval from `lwr` to `upr`.
+#' @family estimation
+#' @export
+#' @examples
+#' set.seed(1)
+#' inputs <- measure_uniform(c(load = 1, span = 2, depth = 0.2), c(5, 4, 0.3))
+#' runs <- as.data.frame(design_sobol(32, inputs))
+#' runs$sag <- with(runs, load * span^3 / depth^3 / 1e4)
+#' indices <- sobol_indices(fit_gp(sag ~ 1, runs), inputs)
+#' indices
+#' plot(indices)
+sobol_indices <- function(fit, measure = NULL) {
+  if (is.null(check_fit(fit)[["whitened"]])) {
+    abort("{.arg fit} must have responses at a list of points, as from {.fn fit_gp} or
+           {.fn blue}.", "unsupported")
+  }
+  coordinates <- fit_inputs(fit)$coordinates
+  marginals <- if (is.null(measure)) {
+    observed_marginals(fit)
+  } else {
+    input_marginals(as_measure(measure, "measure"), coordinates)
+  }
+  rules <- lapply(marginals, marginal_rule, 1024)
+  logs <- is_on_logs(fit) | vapply(marginals, function(m) isTRUE(m$coordinates[[1]][["log"]]), TRUE)
+  points <- Map(effect_points, marginals, rules, logs, 49)
+  base <- rule_nodes(fit, rules, matrix(0.5, 1, length(rules)))
+  form <- product_form(fit)
+  anova <- if (!is.null(form)) product_indices(fit, form, base, marginals)
+  if (is.null(anova)) {
+    anova <- sampled_indices(fit, rules)
+    effects <- sampled_effects(fit, rules, anova, points)
+  } else {
+    effects <- product_effects(fit, form, base, anova, points)
+  }
+  widening <- interval_widening(fit, rules)
+  se <- sqrt(anova$error^2 + emulator_errors(fit, rules, anova, points, effects, widening)^2)
+  listed <- vapply(marginals, function(m) all(vapply(m$terms, is_discrete_term, TRUE)), TRUE)
+  structure(
+    data.frame(
+      input = names(coordinates), pmin(pmax(anova$indices, 0), 1), first_se = se[, 1],
+      total_se = se[, 2], row.names = NULL
+    ),
+    class = c("kd_sobol", "data.frame"), mean = anova$mean, variance = anova$variance,
+    effects = stats::setNames(Map(function(effect, x, j) {
+      effect_table(effect, decode_points(x, coordinates[j])[[1]], widening)
+    }, effects, points, seq_along(points)), names(coordinates)),
+    axes = Map(
+      function(name, column, log, x, listed) {
+        few <- ncol(x) > 1 || nrow(x) <= 12
+        c(new_axis(name, column, log && min(x) > 0), listed = listed && few)
+      },
+      names(coordinates), coordinates, logs, points, listed
+    ),
+    method = anova$method, assumed = is.null(measure), response = response_label(fit),
+    version = format_version
+  )
+}
+
+effect_table <- function(effect, value, widening) {
+  reach <- widening * stats::qnorm(0.975) * effect$se
+  data.frame(
+    value = value, fit = effect$mean, se = effect$se, lwr = effect$mean - reach,
+    upr = effect$mean + reach, row.names = NULL
+  )
+}
+
+check_varies <- function(anova, fit) {
+  if (!isTRUE(sqrt(max(anova$variance, 0)) > 1e-12 * max(abs(c(anova$mean, fit$y))))) {
+    abort("{.arg fit} predicts the same response throughout {.arg measure}, so there is no
+           variance to share among the inputs.")
+  }
+}
+
+#' @rdname sobol_indices
+#' @export
+print.kd_sobol <- function(x, ...) {
+  check_version(x, "x")
+  table <- structure(x, class = "data.frame")
+  if (!is.null(attr(x, "variance"))) {
+    cat(strwrap(c(
+      paste0(
+        "<Sobol' indices> of ", attr(x, "response"), " (mean ", format_numbers(attr(x, "mean")),
+        ", standard deviation ", format_numbers(sqrt(attr(x, "variance"))), "), by ",
+        attr(x, "method")
+      ),
+      if (attr(x, "assumed")) "Each input is uniform over its range, or levels, in the data."
+    ), getOption("width"), exdent = 2), sep = "\n")
+  }
+  shares <- intersect(c("first", "total", "first_se", "total_se"), names(table))
+  table[shares] <- lapply(table[shares], formatC, digits = 4, format = "f")
+  print(table, row.names = FALSE)
+  invisible(x)
+}
