@@ -40,7 +40,9 @@
 #' @section Defaults:
 #' For a continuous target, the kernel is the product Matérn 3/2 with
 #' lengthscale \eqn{n^{-1/d}} times each coordinate's width (twice the
-#' interquartile range, if it is unbounded). The candidates are scrambled Sobol'
+#' interquartile range, if it is unbounded). An input from [measure_loguniform()] counts
+#' by its logarithm, a polygon has one width for both directions, and the width of a
+#' share or a very small region is that of its bulk. The candidates are scrambled Sobol'
 #' points, at least 4,096 and about 128 for each design point, so the design
 #' depends on [set.seed()].
 #'
@@ -76,8 +78,8 @@
 #'
 #' @inheritSection measure_discrete Columns
 #' @param n A whole number: the size of the design, `start` included.
-#' @param target A measure (`kd_measure`), a design, or a data set as a matrix
-#'   or data frame. It is scaled to mass 1. For weighted data, use
+#' @param target A measure (`kd_measure`), an sf [polygon][measure_polygon], a design, or a
+#'   data set as a matrix or data frame. It is scaled to mass 1. For weighted data, use
 #'   [measure_discrete()].
 #' @param kernel A kernel (`kd_kernel`), which acts on the coordinates as given,
 #'   or `NULL` for the default.

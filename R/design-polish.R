@@ -50,7 +50,11 @@ design_polish <- function(design, goal = "balanced", lower = 0, upper = 1, scale
   if (!is.null(layout$region)) {
     retract <- target_domain(n, layout$region)$retract
     domain$retract <- function(old, new) {
-      box_sites(layout, scale, retract(restore(old), restore(new)))$sites
+      new <- box_sites(layout, scale, retract(restore(old), restore(new)))$sites
+      # The change of units can round a point across the boundary.
+      out <- !measure_contains(layout$region, restore(new))
+      new[out, ] <- old[out, ]
+      new
     }
     domain$probes <- box_sites(
       layout, scale, measure_example(layout$region, max(2^14, 64 * n))

@@ -26,13 +26,14 @@
 #' several dimensions, expect to find a feature that holds 0.1% of the probability.
 #' Narrower ones are often found, but if you know of one, name it in `breaks`.
 #'
-#' @param measure A measure (`kd_measure`), a design, or points.
+#' @param measure A measure (`kd_measure`), an sf [polygon][measure_polygon], a design, or points.
 #' @param f A function that takes a matrix of points, with the coordinates as
 #'   column names, and returns a number for each row, or a matrix with a column
 #'   for each integrand.
 #' @param breaks `NULL`, or places where `f` has a jump, a pole or a narrow peak: a
 #'   numeric vector in one dimension, and otherwise a list of them, in the order of the
-#'   coordinates or by name. They have no effect on a ball or a sphere.
+#'   coordinates or by name. They have no effect on a ball, a sphere, a polygon, a simplex
+#'   or correlated normals.
 #' @return A numeric vector with a value for each integrand. Unless it is a
 #'   plain sum, the attributes `method` and `error` say how it was computed and
 #'   estimate its absolute error.
@@ -105,7 +106,12 @@ term_integral <- function(term, f) {
     return(nodes_integral(bind_atoms(list(term)), f))
   }
   term <- surveyed(term)
-  if (is_line(term)) scanned_integral(term, f) else cubature(term, f)
+  if (is_line(term)) {
+    return(scanned_integral(term, f))
+  }
+  total <- cubature(term, f)
+  total$error <- total$error + outline_error(term) * (total[["size"]] %||% abs(total$value))
+  total
 }
 
 # The estimate also holds the integral of |f|, as `size`.

@@ -4,6 +4,7 @@
 #' height is its weight; a triangle, labelled with the order, marks an atom of a
 #' derivative. In more, the plot shows the first two coordinates of the atoms,
 #' with area for weight, over a sample of the continuous part. Red is negative.
+#' Polygons are outlined, categories are named, and an input on a log scale has a log axis.
 #'
 #' @param x A measure (`kd_measure`).
 #' @param ... Graphical parameters, such as `main`.
@@ -22,25 +23,54 @@ plot.kd_measure <- function(x, ...) {
     plot_line_measure(x$terms[!discrete], atoms, labels, ..., .logged = logged)
     return(invisible(x))
   }
-  nodes <- lapply(x$terms[!discrete], term_nodes, 512, seed = 1)
-  sample <- do.call(rbind, lapply(nodes, `[[`, "x"))
-  draw(graphics::plot, rbind(atoms$x, sample)[, 1:2, drop = FALSE], ..., .defaults = list(
-    type = "n", xlab = labels[1], ylab = labels[2],
-    log = paste(c("x", "y")[logged[1:2]], collapse = "")
+  plot_plane_measure(x$terms[!discrete], atoms, x$coordinates, ..., .logged = logged)
+  invisible(x)
+}
+
+plot_plane_measure <- function(terms, atoms, coordinates, ..., .logged) {
+  if (length(coordinates) == 1) {
+    coordinates <- numeric_coordinates(encoded_names(coordinates), length(.logged))
+  }
+  columns <- column_positions(coordinates)[1:2]
+  levels <- lapply(coordinates[1:2], `[[`, "levels")
+  # A category is drawn at the number of its level.
+  place <- function(x) {
+    do.call(cbind, Map(function(j, own) {
+      if (is.null(own)) x[, j[1]] else max.col(x[, j, drop = FALSE], "first")
+    }, columns, levels))
+  }
+  first <- vapply(columns, `[`, 1L, 1)
+  nodes <- lapply(terms, term_nodes, 1024, seed = 1)
+  shown <- lapply(Filter(length, c(list(atoms$x), lapply(nodes, `[[`, "x"))), place)
+  outlines <- Filter(function(part) {
+    inherits(part, "kd_polygon") && all(part$columns == first)
+  }, do.call(c, lapply(terms, `[[`, "parts")))
+  draw(graphics::plot, do.call(rbind, c(shown, lapply(outlines, part_bounds))), ..., .defaults = list(
+    type = "n", xlab = names(coordinates)[1], ylab = names(coordinates)[2],
+    xaxt = if (is.null(levels[[1]])) "s" else "n", yaxt = if (is.null(levels[[2]])) "s" else "n",
+    log = paste(c("x", "y")[.logged[first]], collapse = ""),
+    asp = if (length(outlines) > 0) 1 / middle_parallel(outlines[[1]]) else NA
   ))
+  for (side in which(lengths(levels) > 0)) {
+    graphics::axis(side, seq_along(levels[[side]]), paste(levels[[side]]))
+  }
   for (part in nodes) {
     graphics::points(
-      part$x, pch = 20, cex = 0.5, col = ifelse(part$weights < 0, accent_shade, backdrop)
+      place(part$x),
+      pch = 20, cex = 0.5, col = ifelse(part$weights < 0, accent_shade, "grey65")
     )
+  }
+  for (part in outlines) {
+    ends <- cbind(from_plane(part, part$edges[, 1:2]), from_plane(part, part$edges[, 3:4]))
+    graphics::segments(ends[, 1], ends[, 2], ends[, 3], ends[, 4], col = ink)
   }
   if (!is.null(atoms)) {
     graphics::points(
-      atoms$x,
+      place(atoms$x),
       pch = atom_symbols(atoms), col = ifelse(atoms$weights < 0, accent, ink),
       cex = 2 * sqrt(abs(atoms$weights) / max(abs(atoms$weights), 1e-300))
     )
   }
-  invisible(x)
 }
 
 atom_symbols <- function(atoms) ifelse(rowSums(atoms$derivative %||% (0 * atoms$x)) > 0, 2, 19)

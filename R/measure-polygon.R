@@ -15,7 +15,7 @@
 #'
 #' In longitude and latitude, the distribution is uniform by area on the sphere. Edges are
 #' great circles, unless `sf::sf_use_s2(FALSE)` is in force, and may cross the date line or
-#' go around a pole. The default kernels of designs count a kilometre the same in both
+#' go around a pole. They are followed to about a millionth of each ring's size. The default kernels of designs count a kilometre the same in both
 #' directions at the middle latitude, and warn if that is far from true elsewhere. A kernel
 #' that you give acts on the degrees.
 #'
@@ -104,6 +104,11 @@ middle_parallel <- function(part) if (part$lonlat) cospi(mean(part_bounds(part)[
 part_widths.kd_polygon <- function(part) {
   stretch <- c(middle_parallel(part), 1)
   sqrt(mean((stretch * column_spans(part_bounds(part)))^2)) / stretch
+}
+
+# The relative error of an integral that comes from following curved edges by straight steps.
+outline_error <- function(term) {
+  2e-6 * sum(vapply(term$parts, function(part) isTRUE(part[["lonlat"]]), TRUE))
 }
 
 warn_if_distorted <- function(target) {

@@ -20,8 +20,8 @@ design_herding(
 \arguments{
 \item{n}{A whole number: the size of the design, \code{start} included.}
 
-\item{target}{A measure (\code{kd_measure}), a design, or a data set as a matrix
-or data frame. It is scaled to mass 1. For weighted data, use
+\item{target}{A measure (\code{kd_measure}), an sf \link[=measure_polygon]{polygon}, a design, or a
+data set as a matrix or data frame. It is scaled to mass 1. For weighted data, use
 \code{\link[=measure_discrete]{measure_discrete()}}.}
 
 \item{kernel}{A kernel (\code{kd_kernel}), which acts on the coordinates as given,
@@ -103,7 +103,9 @@ If the weights are still so large that rounding hides the MMD, a warning says so
 
 For a continuous target, the kernel is the product Matérn 3/2 with
 lengthscale \eqn{n^{-1/d}} times each coordinate's width (twice the
-interquartile range, if it is unbounded). The candidates are scrambled Sobol'
+interquartile range, if it is unbounded). An input from \code{\link[=measure_loguniform]{measure_loguniform()}} counts
+by its logarithm, a polygon has one width for both directions, and the width of a
+share or a very small region is that of its bulk. The candidates are scrambled Sobol'
 points, at least 4,096 and about 128 for each design point, so the design
 depends on \code{\link[=set.seed]{set.seed()}}.
 

@@ -7,7 +7,7 @@
 integral(measure, f, breaks = NULL)
 }
 \arguments{
-\item{measure}{A measure (\code{kd_measure}), a design, or points.}
+\item{measure}{A measure (\code{kd_measure}), an sf \link[=measure_polygon]{polygon}, a design, or points.}
 
 \item{f}{A function that takes a matrix of points, with the coordinates as
 column names, and returns a number for each row, or a matrix with a column
@@ -15,7 +15,8 @@ for each integrand.}
 
 \item{breaks}{\code{NULL}, or places where \code{f} has a jump, a pole or a narrow peak: a
 numeric vector in one dimension, and otherwise a list of them, in the order of the
-coordinates or by name. They have no effect on a ball or a sphere.}
+coordinates or by name. They have no effect on a ball, a sphere, a polygon, a simplex
+or correlated normals.}
 }
 \value{
 A numeric vector with a value for each integrand. Unless it is a

@@ -22,7 +22,8 @@ each row.}
 
 \item{breaks}{\code{NULL}, or places where \code{f} has a jump, a pole or a narrow peak: a
 numeric vector in one dimension, and otherwise a list of them, in the order of the
-coordinates or by name. They have no effect on a ball or a sphere.}
+coordinates or by name. They have no effect on a ball, a sphere, a polygon, a simplex
+or correlated normals.}
 }
 \value{
 A measure (\code{kd_measure}).

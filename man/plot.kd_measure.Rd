@@ -19,6 +19,7 @@ In one dimension, the density is a shaded curve and each atom a stem whose
 height is its weight; a triangle, labelled with the order, marks an atom of a
 derivative. In more, the plot shows the first two coordinates of the atoms,
 with area for weight, over a sample of the continuous part. Red is negative.
+Polygons are outlined, categories are named, and an input on a log scale has a log axis.
 }
 \examples{
 plot(measure_density(sin, 0, 5) + measure_discrete(c(0, 5), c(0.5, -0.3)))

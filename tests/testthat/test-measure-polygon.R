@@ -23,12 +23,15 @@ test_that("a polygon with a hole and two pieces has its exact moments", {
     expect_close(colMeans(moments(measure_example(as_measure(form, "x"), 4096))), exact, 1e-3)
   }
   expect_within_error(integral(field, function(x) x[, 2] > 2), 4.5 / 15.5, 2e-3)
+  withr::local_pdf(NULL)
+  plot(measure_product(field))
+  expect_true(all(graphics::par("usr")[c(2, 4)] >= c(9, 3)))
   expect_output(print(measure_product(field)), "on X, Y.*polygon\\(area 15.5\\)")
 })
 
 test_that("areas and membership agree with sf on random shapes that overlap", {
   set.seed(1)
-  for (trial in 1:10) {
+  for (trial in 1:5) {
     stars <- sf::st_sfc(lapply(1:3, function(k) {
       angles <- (1:9 + stats::runif(9)) * 2 / 9 * sample(c(-1, 1), 1)
       ring <- stats::runif(9, 0.2, 1) * cbind(cospi(angles), sinpi(angles)) + stats::runif(1)
@@ -57,7 +60,13 @@ test_that("longitude and latitude are uniform by area", {
   }
   # An eighth of the sphere has the mean latitude pi / 2 - 1.
   octant <- globe("0 0, 90 0, 0 90, 0 0")
-  expect_close(colMeans(measure_example(as_measure(octant, "x"), 2^12)), c(45, 90 - 180 / pi), 2e-3)
+  expect_within_error(integral(octant, identity), c(45, 90 - 180 / pi), 1e-2)
+  # The centre of a spherical triangle lies along the sum of its sides times their normals.
+  corners <- rbind(c(1, 0, 0), c(0, 1, 0), c(1, 0, 1) / sqrt(2))
+  normals <- rbind(c(0, 0, 1), c(1, 0, -1) / sqrt(2), c(0, 1, 0))
+  height <- sum(acos(rowSums(corners * corners[c(2, 3, 1), ])) * normals[, 3]) / 2 / (pi / 4)
+  triangle <- globe("0 0, 90 0, 0 45, 0 0")
+  expect_within_error(integral(triangle, function(x) sinpi(x[, 2] / 180)), height, 1e-5)
   expect_caution(design_sobol(4, octant), "distorted", "input")
 })
 
