@@ -51,10 +51,11 @@
 #' ones. Nearness is measured in lengthscales, so inputs that matter little count little.
 #'
 #' * `neighbours = Inf` is exact.
-#' * A number sets how many neighbours each observation has, up to 500. 30 is usually
-#'   enough. To check, double it and see whether your conclusions change.
+#' * A number sets how many neighbours each observation has, up to 500. To check that it
+#'   is enough, double it and see whether your conclusions change.
 #' * `NULL` is exact for up to 2,000 observations, and on lines and grids that need no
-#'   matrix. Otherwise it takes 30 neighbours, and says so in a message.
+#'   matrix. Otherwise it takes 30 neighbours, or 60 for more than three inputs, and says
+#'   so in a message.
 #'
 #' `print()` shows the approximation, and the fit is used like any other.
 #'

@@ -88,10 +88,9 @@ estimate_parameters <- function(given, estimated, restricted) {
   model <- likelihood_model(given, restricted)
   space <- search_space(model, estimated, residual_variance(model))
   if (is.finite(neighbour_count(given))) {
-    found <- search_by_neighbours(
-      neighbour_problem(model, estimated, restricted), space, given$neighbours,
-      tolerance = min(2e-7 * length(model$y), 0.02)
-    )
+    problem <- neighbour_problem(model, estimated, restricted)
+    found <- search_by_neighbours(problem, space, given$neighbours)
+    found <- settle_neighbours(found, problem, given$neighbours)
     evaluate <- found$evaluate
     best <- found$best
   } else {

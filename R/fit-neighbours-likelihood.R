@@ -13,9 +13,10 @@ neighbour_problem <- function(model, estimated, restricted) {
   engine <- model_engine(model)
   powers <- rbind(engine$powers, 0)
   x <- take_rows(model$x, distinct$rows)
+  profiled <- estimated || all(model$noise == 0)
   list(
     model = model, estimated = estimated, restricted = restricted, engine = engine,
-    profiled = estimated || all(model$noise == 0),
+    profiled = profiled, along = if (profiled) c(scale_direction(model), if (estimated) 1),
     powers = if (estimated) cbind(powers, c(0 * engine$powers[, 1], 1)) else powers,
     x = x, spans = column_spans(x), noise = distinct$noise, columns = means,
     basis_determinant = -2 * sum(log(abs(diag(inverse)))),
@@ -24,6 +25,14 @@ neighbour_problem <- function(model, estimated, restricted) {
       products = if (is.null(copies)) 0 else c(crossprod(site_departures(copies, columns, means)))
     )
   )
+}
+
+# How the logarithms of the kernel's parameters move with that of a factor on it.
+scale_direction <- function(model) {
+  values <- function(factor) {
+    kernel_parameters(rescale_kernel(model$kernel, factor), rep(1, ncol(model$x)))$value
+  }
+  log2(values(2) / values(1))[!duplicated(parameter_groups(model))]
 }
 
 # The sites' `order` in a `metric`, and their `scaled` points in that order.
@@ -39,11 +48,7 @@ neighbour_layout <- function(problem, metric) {
 # keep their neighbours among all sites, so every scale of distance is still seen.
 neighbour_likelihood <- function(problem, layout, count, most = Inf) {
   n <- length(layout$order)
-  targets <- if (n <= most) {
-    seq_len(n)
-  } else {
-    unique(c(seq_len(most / 5), round(seq(most / 5, n, length.out = 0.8 * most))))
-  }
+  targets <- if (n <= most) seq_len(n) else c(1:99, round(seq(100, n, length.out = most - 99)))
   sets <- earlier_neighbours(layout$scaled, count, targets)
   rows <- layout$order
   if (n > most) {
@@ -131,6 +136,11 @@ summed_likelihood <- function(sums, problem, sampled) {
   traces <- drop(sums$determinant_slopes %*% powers)
   point$gradient <- -(traces + drop(c(tcrossprod(pulls)) %*% sums$product_slopes %*% powers)) / 2
   point$information <- crossprod(powers, matrix(sums$information, nrow(powers)) %*% powers)
-  point$curvature <- point$information - problem$profiled * tcrossprod(traces) / (2 * sums$count)
+  point$curvature <- point$information
+  if (problem$profiled) {
+    # The profile is flat `along` the scale, where rounding error would steer the steps.
+    point$curvature <- point$information - tcrossprod(traces) / (2 * sums$count) +
+      sums$count * tcrossprod(problem$along)
+  }
   if (is.finite(sum(point$gradient, point$curvature))) point
 }
