@@ -66,8 +66,9 @@
 #' * Repeated observations at one site count as one neighbour, and nothing is lost by that.
 #' * [blup()] averages predictions over a measure, and improves on that for up to 65,000
 #'   sites. Its error is exact if it rests on up to 130,000 sites, and approximate beyond.
-#' * The likelihood, [leave_one_out()] and simulation are approximate. Compare likelihoods
-#'   only between fits with the same number of neighbours.
+#' * The likelihood, [leave_one_out()], simulation and the standard errors of the trend are
+#'   approximate. With much noise, that of the intercept can be a sixth too small. Compare
+#'   likelihoods only between fits with the same number of neighbours.
 #' * Where neighbours determine an observation to rounding error, `1e-12` of its variance is
 #'   added as noise. An estimated noise includes that; otherwise there is a warning.
 #'

@@ -20,9 +20,10 @@
 #' random numbers. A step costs \eqn{O(n^3 + n^2 d)}.
 #'
 #' From 800 scattered observations on, the search runs on the nearest-neighbour
-#' likelihood, and only the last climb is on the exact one. With `neighbours`, that climb is
-#' by Fisher scoring on the approximation, and a step costs \eqn{O(n)}. Give `neighbours` to
-#' [blue()] too: the kernel does not pass it on.
+#' likelihood, and only the last climb is on the exact one, unless the noise is
+#' much larger than the signal. With `neighbours`, that climb is on the approximation
+#' too, by Fisher scoring, and a step costs \eqn{O(n)}. Give `neighbours` to [blue()]
+#' as well: the kernel does not pass it on.
 #'
 #' A lengthscale stays below 1000 times the range of the points, and above 1e-4
 #' times the range or a tenth of their spacing, whichever is less. The

@@ -71,12 +71,10 @@ sets_likelihood <- function(problem, sets, sampled) {
   force(sampled)
   own <- seq_len(ncol(problem$engine$powers))
   function(logs, slopes = TRUE, margin = NULL) {
-    settings <- engine_settings()
-    settings$report <- function(done) NULL
     noise <- if (problem$estimated) exp(logs[-own]) else 1
     sums <- cpp_neighbour_sums(
       problem$engine$spec(logs[own]), problem$x, noise * problem$noise, sets, neighbour_jitter,
-      problem$columns, slopes, settings
+      problem$columns, slopes, quiet_settings()
     )
     sums$count <- length(sets$targets)
     point <- summed_likelihood(with_copies(sums, problem$within, noise), problem, sampled)

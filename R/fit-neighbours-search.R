@@ -68,26 +68,3 @@ settle_neighbours <- function(state, problem, count) {
   state$best[names(point)] <- point
   state
 }
-
-# From this many observations without structure, the exact search starts on the cheap likelihood.
-least_for_shortcut <- 800
-
-# The best point of the exact likelihood that `evaluate` gives, or NULL.
-search_exactly <- function(model, space, evaluate, estimated, restricted) {
-  n <- length(model$y)
-  cheap <- if (n >= least_for_shortcut && any(space$free) && is.null(exact_structure(model)) &&
-                 is.null(neighbour_obstacle(model))) {
-    problem <- neighbour_problem(model, estimated, restricted)
-    search_by_neighbours(problem, space, 30)$best
-  }
-  if (is.null(cheap)) {
-    return(maximise_likelihood(evaluate, space, n))
-  }
-  best <- score_likelihood(evaluate, cheap$logs, space, 1e-6, cheap$curvature, 40)
-  if (isTRUE(best$converged) && (!best$blocked || best$excess < -1)) {
-    return(best)
-  }
-  # Only the general search can slide along the wall where the covariance turns singular.
-  space$start <- best$logs %||% cheap$logs
-  maximise_likelihood(evaluate, space, n)
-}

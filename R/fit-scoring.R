@@ -3,8 +3,8 @@
 
 # The point that `evaluate` gives at the summit near `logs`, or NULL if it gives none there. A
 # `curvature` serves points that have none of their own. The climb has `converged` once the next
-# step promises less than `tolerance`, and is `blocked` if a step has met an unusable point.
-score_likelihood <- function(evaluate, logs, space, tolerance, curvature = NULL, steps = 100) {
+# step promises less than `tolerance`, or than the rounding error of an ill-conditioned covariance.
+score_likelihood <- function(evaluate, logs, space, tolerance, curvature = NULL) {
   point <- evaluate(logs)
   if (is.null(point)) {
     return(NULL)
@@ -12,28 +12,27 @@ score_likelihood <- function(evaluate, logs, space, tolerance, curvature = NULL,
   report <- progress_reporter("Fitting the kernel")
   radius <- 1.5
   secants <- list()
-  blocked <- FALSE
-  for (iteration in seq_len(steps)) {
+  for (iteration in 1:100) {
     hessian <- Reduce(secant_update, secants, point$curvature %||% curvature)
     step <- bounded_step(hessian, point$gradient, point$logs, space, radius)
     promise <- sum(step * (point$gradient - drop(hessian %*% step) / 2))
-    if (promise < tolerance) break
+    converged <- promise < max(tolerance, 1e-3 * exp(point$excess))
+    if (converged) break
     report(iteration / (iteration + log(promise / tolerance) / 2 + 1))
     trial <- evaluate(point$logs + step)
-    blocked <- blocked || is.null(trial)
     gain <- (trial$loglik %||% -Inf) - point$loglik
     size <- max(abs(step))
     if (gain < 0.1 * promise) radius <- size / 3
     if (gain > 0.6 * promise) radius <- min(max(radius, 2 * size), 4)
-    if (size > 1 && !is.null(point$curvature)) {
+    if (size > 1 && is.null(curvature)) {
       secants <- list()
     } else if (!is.null(trial)) {
-      secants <- c(secants, list(list(step = step, change = point$gradient - trial$gradient)))
+      latest <- list(step = step, change = point$gradient - trial$gradient)
+      secants <- c(if (is.null(curvature)) utils::tail(secants, 3) else secants, list(latest))
     }
-    if (!is.null(point$curvature)) secants <- utils::tail(secants, 4)
     if (gain > 0) point <- trial
   }
-  c(point, list(converged = promise < tolerance, blocked = blocked))
+  c(point, list(converged = converged))
 }
 
 # The BFGS update, damped as by Powell (1978) so that it stays positive.

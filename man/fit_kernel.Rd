@@ -68,9 +68,10 @@ to find the highest peak, but this one needs no good first guess and draws no
 random numbers. A step costs \eqn{O(n^3 + n^2 d)}.
 
 From 800 scattered observations on, the search runs on the nearest-neighbour
-likelihood, and only the last climb is on the exact one. With \code{neighbours}, that climb is
-by Fisher scoring on the approximation, and a step costs \eqn{O(n)}. Give \code{neighbours} to
-\code{\link[=blue]{blue()}} too: the kernel does not pass it on.
+likelihood, and only the last climb is on the exact one, unless the noise is
+much larger than the signal. With \code{neighbours}, that climb is on the approximation
+too, by Fisher scoring, and a step costs \eqn{O(n)}. Give \code{neighbours} to \code{\link[=blue]{blue()}}
+as well: the kernel does not pass it on.
 
 A lengthscale stays below 1000 times the range of the points, and above 1e-4
 times the range or a tenth of their spacing, whichever is less. The
@@ -111,10 +112,11 @@ order that runs from coarse to fine, and lets each depend only on its nearest ea
 ones. Nearness is measured in lengthscales, so inputs that matter little count little.
 \itemize{
 \item \code{neighbours = Inf} is exact.
-\item A number sets how many neighbours each observation has, up to 500. 30 is usually
-enough. To check, double it and see whether your conclusions change.
+\item A number sets how many neighbours each observation has, up to 500. To check that it
+is enough, double it and see whether your conclusions change.
 \item \code{NULL} is exact for up to 2,000 observations, and on lines and grids that need no
-matrix. Otherwise it takes 30 neighbours, and says so in a message.
+matrix. Otherwise it takes 30 neighbours, or 60 for more than three inputs, and says
+so in a message.
 }
 
 \code{print()} shows the approximation, and the fit is used like any other.
@@ -126,8 +128,9 @@ change. Many predictions are shared among the workers of your \code{future::plan
 \item Repeated observations at one site count as one neighbour, and nothing is lost by that.
 \item \code{\link[=blup]{blup()}} averages predictions over a measure, and improves on that for up to 65,000
 sites. Its error is exact if it rests on up to 130,000 sites, and approximate beyond.
-\item The likelihood, \code{\link[=leave_one_out]{leave_one_out()}} and simulation are approximate. Compare likelihoods
-only between fits with the same number of neighbours.
+\item The likelihood, \code{\link[=leave_one_out]{leave_one_out()}}, simulation and the standard errors of the trend are
+approximate. With much noise, that of the intercept can be a sixth too small. Compare
+likelihoods only between fits with the same number of neighbours.
 \item Where neighbours determine an observation to rounding error, \code{1e-12} of its variance is
 added as noise. An estimated noise includes that; otherwise there is a warning.
 }

@@ -23,6 +23,7 @@ test_that("workers give the results of one process, on one thread each", {
       design_mmd(12, cube(2), restarts = 3),
       design_mmd(12, quakes, candidates = quakes, restarts = 3),
       design_energy(8, kernel_riesz(1), cube(2), restarts = 3),
+      predict(blue(x[1:300, ], x[1:300, 1], kernel_matern(), noise = 0.1, neighbours = 3), x),
       as.matrix(design_energy(5, kernel_riesz(1), disc, restarts = 2)), runif(1)
     )
   }
