@@ -62,7 +62,7 @@ is_on_logs <- function(fit) {
     rlang::is_call(term, c("log", "log2", "log10")) && is.name(term[[2]])
   }, fit[["place"]]$terms)
   seq_along(coordinates) %in% unlist(lapply(logs, expression_inputs, coordinates)) |
-    vapply(coordinates, function(column) isTRUE(column[["log"]]), TRUE)
+    on_log_scale(coordinates)
 }
 
 # The rows of `base`, with input j at each of the encoded values `x` in turn.

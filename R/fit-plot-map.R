@@ -26,18 +26,19 @@ plot_fit_map <- function(fit, view, canvas, type, ...) {
   } else if (is.null(sites)) {
     graphics::rect(fit$lower[1], fit$lower[2], fit$upper[1], fit$upper[2], border = accent)
   } else if (is.null(canvas$points) || !is.null(grid_cells(map[1:2], layout$logs))) {
-    mark_sites(across_seam(take_rows(sites, value_rows(fit)), layout), limits)
+    mark_sites(across_seam(take_rows(sites, value_rows(fit)), layout), limits, list(...))
   }
   draw_note(held_note(fit, view, canvas$points))
 }
 
 # Many sites would hide the map.
-mark_sites <- function(sites, limits) {
+mark_sites <- function(sites, limits, given) {
   sites <- take_rows(sites, in_box(sites, vapply(limits, sort, numeric(2))))
   if (nrow(sites) %in% 1:2000) {
+    room <- 2.2 * min(graphics::par("pin")) / sqrt(nrow(sites))
     graphics::points(
-      sites, pch = 21, bg = accent, col = "white", lwd = 0.4,
-      cex = min(max(9 / sqrt(nrow(sites)), 0.35), 0.9)
+      sites, pch = given[["pch"]] %||% 20, col = accent,
+      cex = given[["cex"]] %||% min(max(room, 0.3), 1)
     )
   }
 }

@@ -41,7 +41,7 @@
 #'   without responses.
 #' @param which A name or number: the estimate whose weights to draw.
 #' @param ... Graphical parameters, such as `main` or `xlim`. A map also takes the `zlim`, `col`
-#'   and `breaks` of [image()].
+#'   and `breaks` of [image()], and `pch = NA` hides the red marks of its observations.
 #' @param newdata `NULL`, or where to draw a curve or a map: a data frame or sf points, on a grid
 #'   or scattered; or a region, as an sf polygon or a measure (`kd_measure`).
 #' @param columns `NULL`, or a character or numeric vector that picks the inputs to vary.

@@ -9,7 +9,9 @@ input_marginals <- function(measure, coordinates) {
   Map(
     function(marginal, j) {
       names(marginal$coordinates) <- names(coordinates)[j]
-      measure_in(marginal, coordinates[j], "measure", "fit")
+      aligned <- measure_in(marginal, coordinates[j], "measure", "fit")
+      aligned$coordinates[[1]]$log <- marginal$coordinates[[1]][["log"]]
+      aligned
     },
     split_independent(measure)[found], seq_along(coordinates)
   )

@@ -60,7 +60,7 @@ sobol_indices <- function(fit, measure = NULL) {
     input_marginals(as_measure(measure, "measure"), coordinates)
   }
   rules <- lapply(marginals, marginal_rule, 1024)
-  logs <- is_on_logs(fit) | vapply(marginals, function(m) isTRUE(m$coordinates[[1]][["log"]]), TRUE)
+  logs <- is_on_logs(fit) | vapply(marginals, function(m) on_log_scale(m$coordinates), TRUE)
   points <- Map(effect_points, marginals, rules, logs, 49)
   base <- rule_nodes(fit, rules, matrix(0.5, 1, length(rules)))
   form <- product_form(fit)

@@ -26,7 +26,7 @@ without responses.}
 \item{which}{A name or number: the estimate whose weights to draw.}
 
 \item{...}{Graphical parameters, such as \code{main} or \code{xlim}. A map also takes the \code{zlim}, \code{col}
-and \code{breaks} of \code{\link[=image]{image()}}.}
+and \code{breaks} of \code{\link[=image]{image()}}, and \code{pch = NA} hides the red marks of its observations.}
 
 \item{newdata}{\code{NULL}, or where to draw a curve or a map: a data frame or sf points, on a grid
 or scattered; or a region, as an sf polygon or a measure (\code{kd_measure}).}

@@ -74,6 +74,7 @@ test_that("logs, factors, covariates and offsets agree with a full grid of predi
   expect_indices(result, expected, 1e-5)
   expect_close(attr(result, "mean"), expected$mean, 1e-5)
   expect_close(attr(result, "variance"), expected$variance, 1e-5)
+  expect_close(diff(log(attr(result, "effects")$k$value)), 4 / 48, 1e-9)
   expect_identical(attr(result, "effects")$kind$value, kinds)
   expect_close(attr(result, "effects")$kind$fit, expected$effects[[2]], 1e-5)
 })
