@@ -38,8 +38,10 @@
 #'   [measure_uniform()], or any [measure_product()] of distributions, numbers and categories.
 #'   For a region, correlated inputs or a data set, use [design_mmd()] or [design_herding()].
 #' @param criterion A string: `"mmd"`, `"maximin"` or `"maxpro"`.
-#' @param kernel A kernel (`kd_kernel`), or `NULL` for a Matérn 3/2 kernel whose lengthscales
-#'   suit `n` and the width of each input. The other two criteria use it only to report `$mmd`.
+#' @param kernel A kernel (`kd_kernel`), or `NULL` for the Matérn 3/2 kernel of
+#'   [design_herding()]. For \eqn{d > 5} inputs its lengthscales are \eqn{\sqrt{d/5}} times as
+#'   long, which keeps the inputs nearly uncorrelated. The other two criteria use it only to
+#'   report `$mmd`.
 #' @param effort A number that scales the length of the search. With 0 there is none.
 #' @return A design (`kd_design`), with its `$criterion` and its `$mmd`. If a discrepancy was
 #'   lowered on other inputs than the unit cube, `$mmd` is under the default kernel.
@@ -97,13 +99,17 @@ is_unit_cube <- function(target) {
   !is.null(marginals) && all(t(marginals) == c(0, 0, 1))
 }
 
-# The default of other designs for a distribution, even if every input is discrete.
+# The default of other designs for a distribution, even if every input is discrete. With many
+# inputs that kernel hardly links two runs, and its MMD is least with some runs central in every
+# input and the rest extreme in all. Longer lengthscales keep the weight on inputs in pairs.
 hypercube_kernel <- function(n, target) {
+  d <- length(target$coordinates)
   kernel <- if (is_discrete(target)) {
-    kernel_matern(lengthscale = n^(-1 / length(target$coordinates)) * target_widths(target))
+    kernel_matern(lengthscale = n^(-1 / d) * target_widths(target))
   } else {
     default_kernel(n, target)
   }
+  kernel$lengthscale <- kernel$lengthscale * sqrt(max(d / 5, 1))
   bind_kernel(kernel, target$coordinates)
 }
 

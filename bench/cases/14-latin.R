@@ -1,5 +1,9 @@
 # Latin hypercubes against MaxPro and DiceDesign, each at its defaults. Criteria and times are
 # medians over seeds: five of ours, and of a peer as many as `seeds` says.
+#
+# At 500 x 20, MaxProLHD() and discrepESE_LHS() each take about five minutes, so they run only
+# with KERDESIGN_BENCH=all.
+slow <- as.integer(Sys.getenv("KERDESIGN_BENCH") == "all")
 
 over_seeds <- function(make, judge, seeds = 5) {
   runs <- vapply(seq_len(seeds), function(seed) {
@@ -19,7 +23,7 @@ contests <- list(
     name = "\"maxpro\"", measure = "criterion", judge = MaxPro::MaxProMeasure, better = `<=`,
     ours = function(n, d) design_lhs(n, cube(d), "maxpro"),
     peer = "MaxPro::MaxProLHD", theirs = function(n, d) MaxPro::MaxProLHD(n, d)$Design,
-    seeds = c(5, 3, 1), speedup = list(NULL, 10, 10)
+    seeds = c(5, 3, slow), speedup = list(NULL, 10, 10)
   ),
   list(
     name = "\"maximin\"", measure = "packing radius", judge = packing_radius, better = `>=`,
@@ -33,13 +37,13 @@ contests <- list(
     ours = function(n, d) design_lhs(n, cube(d), kernel = kernel_discrepancy("centered")),
     peer = "DiceDesign::discrepESE_LHS",
     theirs = function(n, d) DiceDesign::discrepESE_LHS(plain_hypercube(n, d))$design,
-    seeds = c(3, 3, 1), speedup = list(NULL, 100, NULL)
+    seeds = c(3, 3, slow), speedup = list(NULL, 100, NULL)
   )
 )
 
 invisible(design_lhs(10, cube(2)))
 for (contest in contests) {
-  for (k in seq_along(sizes)) {
+  for (k in which(contest$seeds > 0)) {
     n <- sizes[[k]][1]
     d <- sizes[[k]][2]
     ours <- over_seeds(function() contest$ours(n, d), contest$judge)

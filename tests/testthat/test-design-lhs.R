@@ -162,6 +162,14 @@ test_that("units, log scales, threads and vector paths leave the order alone", {
   expect_close(uniform$mmd, mmd(uniform, wide, make(wide)$kernel), 1e-8)
 })
 
+test_that("with many inputs, the default neither sorts runs by radius nor correlates inputs", {
+  set.seed(9)
+  x <- as.matrix(design_lhs(60, cube(30), effort = 0.2))
+  expect_lt(sd(rowSums((x - 0.5)^2)), sqrt(30 / 180))
+  expect_lt(max(abs(cor(x) - diag(30))), 0.1)
+  expect_lt(discrepancy(x), discrepancy(design_lhs(60, cube(30), effort = 0)))
+})
+
 test_that("the search helps in many dimensions, and is left out only with a message", {
   set.seed(8)
   gain <- function(criterion, judge) {
