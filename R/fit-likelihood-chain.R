@@ -7,7 +7,11 @@ chain_likelihood <- function(model, estimated, restricted, profiled) {
   form <- chain_form(model)
   form$variance <- 1
   if (!is.null(form$rate)) form$rate <- 1
-  chain <- new_chain(form, model$x[rows], integer(n), if (estimated) 1 else model$noise[rows])
+  x <- model$x[rows]
+  # A Brownian motion has no variance at 0, and REML with an intercept does not notice one.
+  level <- restricted && ncol(columns) > 1 && all(columns[, 1] == 1)
+  start <- if (level && x[1] == 0) x[n] / n else 0
+  chain <- new_chain(form, x, integer(n), if (estimated) 1 else model$noise[rows], start)
   count <- max(parameter_groups(model)) + estimated
   # The variance, the rate, and the ratio of the noise to the variance are products of powers.
   log_factors <- function(logs) {

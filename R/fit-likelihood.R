@@ -18,6 +18,12 @@ exact_structure <- function(model) {
 # Up to this many observations, a matrix is as quick as any structure.
 few_observations <- 128
 
+# A Brownian motion always takes the chain, which alone can start it at an observation.
+likelihood_route <- function(model) {
+  many <- length(model$y) > few_observations
+  if (many || isTRUE(chain_form(model)$brownian)) exact_structure(model)
+}
+
 # A function of the logarithms of the parameters, noise last. It returns the
 # `loglik`, with `slopes` its `gradient`, and without a `margin` the `kernel` and
 # the `noise`; or NULL where the covariance is too ill-conditioned for the
@@ -29,8 +35,7 @@ few_observations <- 128
 #
 # If `informed`, it adds Fisher's `information`, roughly, where that is cheap.
 # The function's attribute `problem` holds the arguments that made it.
-likelihood <- function(model, estimated, restricted,
-                       route = if (length(model$y) > few_observations) exact_structure(model)) {
+likelihood <- function(model, estimated, restricted, route = likelihood_route(model)) {
   profiled <- estimated || all(model$noise == 0)
   make <- switch(route %||% "dense",
     chain = chain_likelihood,

@@ -73,3 +73,120 @@ test_that("what has no structure is told apart", {
   expect_null(structure_of(1:100, kernel_gaussian()))
   expect_null(structure_of(1:100, kernel_matern(), diag(100)))
 })
+
+# A path of the field with its noise, from the solver's own factor.
+markov_path <- function(x, kernel, noise) {
+  factor <- covariance_factor(list(kernel = kernel, x = cbind(x), noise = rep(noise, length(x))))
+  path <- cpp_filter(factor$chain, cbind(rnorm(length(x))), "colour", engine_settings())$values
+  (path * factor$chain$scales)[order(factor$rows)]
+}
+
+test_that("series are fitted as arima() and StructTS() fit them", {
+  y <- c(treering)
+  peer <- arima(y, c(1, 0, 0), method = "ML", optim.control = list(reltol = 1e-12))
+  fitted <- fit_kernel(seq_along(y), y, kernel_exponential(), method = "ml")
+  expect_close(logLik(fitted), peer$loglik, 1e-9)
+  expect_close(exp(-1 / fitted$lengthscale), coef(peer)[["ar1"]], 1e-4)
+  steps <- fit_kernel(0:50, y[1:51], kernel_brownian())$weights
+  expect_close(steps, mean(diff(y[1:51])^2), 1e-10)
+  # A local level is Brownian motion with noise.
+  level <- StructTS(treering, "level")$coef
+  fitted <- fit_kernel(seq_along(y), y, kernel_brownian(), noise = NA)
+  expect_close(c(fitted$weights, fitted$noise) / unname(level), c(1, 1), 0.01)
+})
+
+test_that("the search on parts of large data ends where the search on the whole does", {
+  set.seed(3)
+  n <- 17000
+  x <- runif(n, 0, 100)
+  plane <- expand.grid(a = 1:130, b = 1:130)
+  problems <- list(
+    # A signal that short runs cannot see, and a noise that they cannot.
+    list(x, 0.08 * sin(x / 5) + rnorm(n), kernel_matern()),
+    list(1:n, markov_path(1:n, kernel_exponential(3), 0.01), kernel_exponential()),
+    list(plane, sin(plane$a / 4) * cos(plane$b / 20) + rnorm(130^2), kernel_matern(5 / 2, c(1, 1)))
+  )
+  for (problem in problems) {
+    model <- do.call(structured_model, problem)
+    space <- search_space(model, TRUE, residual_variance(model))
+    evaluate <- likelihood(model, TRUE, TRUE)
+    quick <- new_search(evaluate, space, length(model$y))
+    best <- settle_summit(quick, coarse_summit(quick))
+    whole <- new_search(evaluate, space, length(model$y))
+    expect_gt(best$loglik, settle_summit(whole, explore(whole))$loglik - 1e-3)
+    expect_lt(quick$calls, whole$calls / 2)
+  }
+})
+
+test_that("a smooth path without noise is fitted where a matrix would be singular", {
+  set.seed(4)
+  x <- 1:5000 / 5000
+  y <- markov_path(x, kernel_matern(5 / 2, 0.3), 0)
+  expect_no_warning(fitted <- fit_kernel(x, y, kernel_matern(5 / 2)))
+  # A finite stretch of a path tells only this combination.
+  expect_close(fitted$variance / fitted$lengthscale^5 * 0.3^5, 1, 0.06)
+  expect_no_warning(fit <- blue(x, y, fitted))
+  expect_close(logLik(fit, "reml"), logLik(fitted), 1e-8)
+})
+
+test_that("the information is the curvature at the summit, roughly", {
+  set.seed(5)
+  x <- runif(400, 0, 40)
+  model <- structured_model(x, markov_path(x, kernel_matern(3 / 2, 1), 0.1), kernel_matern(), ~x)
+  logs <- maximise_likelihood(likelihood(model, TRUE, TRUE), search_space(model, TRUE, 1), 400)$logs
+  for (route in list("chain", NULL)) {
+    evaluate <- likelihood(model, TRUE, TRUE, route)
+    at <- function(logs) evaluate(logs)$gradient
+    curvature <- apply(diag(1e-4, 3), 2, function(step) at(logs - step) - at(logs + step)) / 2e-4
+    expect_close(evaluate(logs, informed = TRUE)$information / curvature, matrix(1, 3, 3), 0.25)
+  }
+})
+
+test_that("a future plan changes nothing but who evaluates", {
+  skip_if_not_installed("future.apply")
+  skip_if_not(parallelly::supportsMulticore())
+  set.seed(6)
+  x <- random_points(40, 2)
+  model <- structured_model(x, sin(9 * x[, 1]) + rnorm(40, sd = 0.2), kernel_gaussian(c(1, 1)))
+  evaluate <- likelihood(model, TRUE, TRUE)
+  search <- function() {
+    count <- 0
+    counted <- function(...) {
+      count <<- count + 1
+      evaluate(...)
+    }
+    attr(counted, "problem") <- attr(evaluate, "problem")
+    # As if the observations were enough to be worth sending.
+    list(best = maximise_likelihood(counted, search_space(model, TRUE, 1), 1000), count = count)
+  }
+  alone <- search()
+  old <- future::plan(future::multicore, workers = 2)
+  on.exit(future::plan(old))
+  shared <- search()
+  expect_identical(shared$best, alone$best)
+  expect_lt(shared$count, alone$count / 2)
+})
+
+test_that("draws on a line and on a grid have the covariance of the kriging errors", {
+  set.seed(7)
+  plane <- as.matrix(expand.grid(1:8, 1:8)) / 8
+  line <- cbind(c(0.9, 0.1, 0.4, 0.42, 0.7))
+  cases <- list(
+    list(kernel_matern(5 / 2, 0.3, 2), line, cbind(c(0.5, 0, 0.4, 0.5, 1.3))),
+    list(3 * kernel_brownian(), line, cbind(c(0.5, -0.2, 0.4, 0.55))),
+    list(kernel_matern(3 / 2, c(0.2, 0.4), 2), plane, as.matrix(expand.grid(3:10, 13:19)) / 16)
+  )
+  for (case in cases) {
+    for (noise in c(0, 0.1)) {
+      observations <- list(kernel = case[[1]], x = case[[2]], noise = rep(noise, nrow(case[[2]])))
+      factor <- covariance_factor(observations)
+      expect_false(inherits(factor, "kd_dense"))
+      across <- kernel_matrix(case[[1]], case[[2]], case[[3]])
+      truth <- kernel_matrix(case[[1]], case[[3]]) -
+        crossprod(across, solve(observation_covariance(observations), across))
+      draws <- draw_errors(factor, take_observations(observations, factor$rows), case[[3]], 4000)
+      sizes <- sqrt(abs(diag(truth))) + 1e-5
+      expect_lt(max(abs(tcrossprod(draws) / 4000 - truth) / tcrossprod(sizes)), 0.09)
+    }
+  }
+})
