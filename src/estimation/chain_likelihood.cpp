@@ -174,6 +174,16 @@ template <int kStates, class Number>
     }
     sums.log_determinant.value += std::log(product);
     whitened.absorb(rows.size(), kSlopes);
+    // Where an indicator has long been 0, its mean would fade into subnormal
+    // numbers, which many processors take a hundred times as long over.
+    for (Index j = 0; j < model.terms; ++j) {
+      const bool faded = std::all_of(
+          means[j].begin(), means[j].end(), [&](const Number& part) {
+            return std::abs(value_of(part)) <
+                   1e-50 * std::sqrt(whitened.squares(j));
+          });
+      if (faded) means[j] = {};
+    }
   }
   out = sums;
   return true;
