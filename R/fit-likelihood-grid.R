@@ -34,7 +34,7 @@ grid_likelihood <- function(model, estimated, restricted, profiled) {
     diagonal <- rowSums(found$pulls^2) + found$diagonal
     total <- sum(signal * diagonal)
     slope <- function(x, weights) cpp_scale_gradient(spec, x, weights, total, settings)
-    gradient <- Reduce(`+`, Map(slope, lines, axis_weights(axes, found$pulls, found$diagonal))) -
+    gradient <- Reduce(`+`, Map(slope, lines, line_derivatives(axes, found$pulls, found$diagonal))) -
       (length(axes) - 1) * slope(origin, cbind(total / size))
     found$point$gradient <- c(gradient %*% engine$powers, if (estimated) noise * sum(diagonal))
     found$point
@@ -77,7 +77,7 @@ spectral_likelihood <- function(factor, columns, restricted, profiled, limit) {
 }
 
 # For each axis, the derivative in the covariance of its line.
-axis_weights <- function(axes, pulls, diagonal) {
+line_derivatives <- function(axes, pulls, diagonal) {
   values <- lapply(axes, function(axis) axis$factor$values)
   sizes <- lengths(values)
   lapply(seq_along(axes), function(j) {
@@ -88,8 +88,8 @@ axis_weights <- function(axes, pulls, diagonal) {
     }
     others <- outer_product(values[-j])
     own <- unfold(pulls) * rep(sqrt(others), each = sizes[j])
-    rotated <- row_products(own, own) + diag(drop(unfold(diagonal) %*% others), sizes[j])
+    rotated <- inner_products(own, own) + diag(drop(unfold(diagonal) %*% others), sizes[j])
     vectors <- axes[[j]]$factor$vectors
-    row_products(row_products(vectors, rotated), vectors)
+    inner_products(inner_products(vectors, rotated), vectors)
   })
 }

@@ -98,13 +98,13 @@ mirrored_eigen <- function(covariance) {
 }
 
 #' @export
-whiten.kd_rotation <- function(factor, values) row_products(t(factor$vectors), t(values))
+whiten.kd_rotation <- function(factor, values) inner_products(t(factor$vectors), t(values))
 
 #' @export
-whiten_transposed.kd_rotation <- function(factor, values) row_products(factor$vectors, t(values))
+whiten_transposed.kd_rotation <- function(factor, values) inner_products(factor$vectors, t(values))
 
 # tcrossprod(x, y), on the vector engine if it is large.
-row_products <- function(x, y) {
+inner_products <- function(x, y) {
   if (nrow(x) < 16 || as.double(length(x)) * nrow(y) < 2e5) {
     return(tcrossprod(x, y))
   }
@@ -188,7 +188,7 @@ draw_errors.kd_grid <- function(factor, observations, at, nsim) {
       map <- f(axis, cbind(own))
       list(x = t(map), factor = map)
     }, factor$axes, levels)
-    along_axes(list(axes = axes), values, function(map, x) row_products(map, t(x)))
+    along_axes(list(axes = axes), values, function(map, x) inner_products(map, t(x)))
   }
   field <- multiply(function(axis, x) {
     rotation <- axis_rotation(gram(axis$kernel, x))

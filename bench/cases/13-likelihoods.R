@@ -1,5 +1,4 @@
 # Exact maximum likelihood on a line and on a grid.
-source("bench/harness.R")
 
 # An autoregression with lengthscale 20 and variance 1, at any sorted times.
 autoregression <- function(times) {
