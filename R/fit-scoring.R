@@ -1,14 +1,10 @@
 # Fisher scoring: Newton's method on a likelihood, with the information for its curvature. The
 # two differ where the model is wrong, so the latest changes of the gradient correct it.
 
-# The point that `evaluate` gives at the summit near `logs`, or NULL if it gives none there. A
-# `curvature` serves points that have none of their own. The climb has `converged` once the next
-# step promises less than `tolerance`, or than the rounding error of an ill-conditioned covariance.
-score_likelihood <- function(evaluate, logs, space, tolerance, curvature = NULL) {
-  point <- evaluate(logs)
-  if (is.null(point)) {
-    return(NULL)
-  }
+# The point that `evaluate` gives at the summit near a `point`, or the first beyond the wall where
+# the covariance turns singular. A `curvature` serves points that have none of their own. The climb
+# has `converged` once the next step promises less than `tolerance`, or than rounding error.
+score_likelihood <- function(evaluate, point, space, tolerance, curvature = NULL) {
   report <- progress_reporter("Fitting the kernel")
   radius <- 1.5
   secants <- list()
@@ -16,8 +12,8 @@ score_likelihood <- function(evaluate, logs, space, tolerance, curvature = NULL)
     hessian <- Reduce(secant_update, secants, point$curvature %||% curvature)
     step <- bounded_step(hessian, point$gradient, point$logs, space, radius)
     promise <- sum(step * (point$gradient - drop(hessian %*% step) / 2))
-    converged <- promise < max(tolerance, 1e-3 * exp(point$excess))
-    if (converged) break
+    converged <- promise < max(tolerance, 0.01 * exp(point$excess))
+    if (converged || point$excess >= 0) break
     report(iteration / (iteration + log(promise / tolerance) / 2 + 1))
     trial <- evaluate(point$logs + step)
     gain <- (trial$loglik %||% -Inf) - point$loglik
@@ -52,7 +48,7 @@ secant_update <- function(hessian, secant) {
 # space stops on its bound, and the others are solved for again.
 bounded_step <- function(hessian, gradient, logs, space, radius) {
   step <- 0 * logs
-  free <- !(logs <= space$lower + 1e-9 & gradient < 0) & !(logs >= space$upper - 1e-9 & gradient > 0)
+  free <- ifelse(gradient > 0, logs < space$upper - 1e-9, logs > space$lower + 1e-9)
   while (any(free)) {
     parts <- eigen(hessian[free, free, drop = FALSE], symmetric = TRUE)
     pull <- crossprod(parts$vectors, (gradient - hessian %*% replace(step, free, 0))[free])

@@ -64,7 +64,8 @@ points_for_workers <- 2^15
 # Each block sorts the sites anew, so a block is never much smaller than they are.
 prediction_blocks <- function(factor, count, workers = 1) {
   size <- max(points_for_workers, nrow(factor$sites$x) / 4)
-  in_chunks(seq_len(count), if (count < points_for_workers) count else min(size, count / workers + 1))
+  if (count >= points_for_workers) size <- min(size, ceiling(count / workers))
+  in_chunks(seq_len(count), size)
 }
 
 # A point's prediction does not depend on the other points, so `at` splits freely.

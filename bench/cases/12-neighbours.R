@@ -115,11 +115,13 @@ x <- matrix(stats::runif(6000), ncol = 3)
 y <- sin(6 * x[, 1]) * cos(4 * x[, 2]) + abs(x[, 3] - 0.5) + stats::rnorm(2000, sd = 0.1)
 kernel <- kernel_matern(5 / 2, rep(1, 3))
 ours <- timed(as.double(logLik(fit_kernel(x, y, kernel, noise = NA))))
-theirs <- timed(eval(envir = list(x = x, y = y, kernel = kernel), enclos = asNamespace("kerdesign"), quote({
+whole_search <- function(x, y, kernel) {
   model <- likelihood_model(linear_model(as_table(x, "x"), y, kernel, ~1, 1), TRUE)
   space <- search_space(model, TRUE, residual_variance(model))
   maximise_likelihood(likelihood(model, TRUE, TRUE), space, 2000)$loglik
-})))
+}
+environment(whole_search) <- asNamespace("kerdesign")
+theirs <- timed(whole_search(x, y, kernel))
 report(
   "exact fit to 2,000 points",
   paste("log-likelihood higher by", number(ours$value - theirs$value, 2)),

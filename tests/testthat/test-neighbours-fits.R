@@ -186,9 +186,20 @@ test_that("threads do not change a fit, and other points do not change a predict
 })
 
 test_that("the exact fit that starts from neighbours ends where the whole search does", {
-  given <- linear_model(as_table(quakes[1:800, 1:2], "x"), quakes$depth[1:800], rough, ~1, 1)
-  found <- estimate_parameters(given, TRUE, TRUE)
-  expect_false(is.null(cheap_summit(likelihood_model(given, TRUE), found$space, TRUE, TRUE)))
-  whole <- maximise_likelihood(found$evaluate, found$space, 800)
-  expect_gt(found$best$loglik, whole$loglik - 1e-6)
+  set.seed(8)
+  x <- random_points(800, 2)
+  shortfall <- function(x, y, kernel, estimated) {
+    given <- linear_model(as_table(x, "x"), y, kernel, ~1, as.double(estimated))
+    model <- likelihood_model(given, TRUE)
+    space <- search_space(model, estimated, residual_variance(model))
+    evaluate <- likelihood(model, estimated, TRUE)
+    quick <- finish_exactly(evaluate, cheap_summit(model, space, estimated, TRUE), space)
+    maximise_likelihood(evaluate, space, 800)$loglik - quick$loglik
+  }
+  expect_lt(shortfall(quakes[1:800, 1:2], quakes$depth[1:800], rough, TRUE), 1e-6)
+  # This summit is on the wall, where rounding error blurs the likelihood.
+  expect_lt(shortfall(x, sin(3 * x[, 1] + 5 * x[, 2]), kernel_matern(5 / 2, c(1, 1)), FALSE), 0.1)
+
+  noisy <- likelihood_model(linear_model(as_table(x, "x"), x[, 1] + rnorm(800), rough, ~1, 1), TRUE)
+  expect_null(cheap_summit(noisy, search_space(noisy, TRUE, 1), TRUE, TRUE))
 })
