@@ -89,18 +89,10 @@
 design_split <- function(data, proportions = c(train = 0.8, test = 0.2), kernel = NULL,
                          strata = NULL, groups = NULL) {
   check_that(data, is_table, "a data frame, a matrix or other points", "data")
-  if (!is.null(kernel)) check_kernel(kernel)
   input <- read_split(data, strata, groups)
   plan <- split_plan(proportions, input)
-  problem <- design_problem(1, table_measure(input$table), kernel, arg = "data")
-  if (problem_traits(problem)$singular) {
-    abort(c(
-      "{.arg kernel} is infinite at distance 0, so every split has an infinite MMD.",
-      i = "Give it a positive {.arg epsilon}, or use {.fn kernel_distance}."
-    ), "unsupported")
-  }
   x <- input$table$x
-  engine <- packed_engine(problem$kernel, x)
+  engine <- packed_engine(split_kernel(kernel, input$table), x)
   seed <- sample.int(.Machine$integer.max, 1)
   parts <- if (is.null(input$groups)) {
     split_rows(engine, x, plan, seed)
@@ -111,6 +103,22 @@ design_split <- function(data, proportions = c(train = 0.8, test = 0.2), kernel 
 }
 
 is_table <- function(x) inherits(x, "kd_design") || is_points(x)
+
+split_kernel <- function(kernel, table) {
+  coordinates <- table$coordinates
+  # On plain numbers these are the default kernel's scales, without its copies of each column.
+  if (is.null(kernel) && !any(is_categorical(coordinates))) {
+    kernel <- kernel_distance(lengthscale = cpp_column_scales(table$x))
+  }
+  kernel <- bind_kernel(kernel %||% default_kernel(1, table_measure(table)), coordinates)
+  if (kernel_traits(kernel, ncol(table$x))$singular) {
+    abort(c(
+      "{.arg kernel} is infinite at distance 0, so every split has an infinite MMD.",
+      i = "Give it a positive {.arg epsilon}, or use {.fn kernel_distance}."
+    ), "unsupported")
+  }
+  kernel
+}
 
 split_rows <- function(engine, x, plan, seed) {
   cpp_split_rows(

@@ -85,15 +85,13 @@ class Block {
     }
     Cell& cell = cells_[k];
     const Index size = length(cell.rows);
-    std::vector<Index> parts(size);
-    for (Index i = 0; i < size; ++i) parts[i] = parts_[cell.rows[i]];
-    if (parts.front() == parts.back()) return;
-    SwapCell search(parts, weights_);
+    if (cell.parts.front() == cell.parts.back()) return;
+    SwapCell search(cell.parts, weights_);
     const Slice own{cell.points, {0, size}};
     kernel_.block(own, own, search.gram(0), search.stride());
     fill_potentials(own, search);
     search.improve(false);
-    parts = search.parts();
+    const std::vector<Index> parts = search.parts();
     for (Index i = 0; i < size; ++i) parts_[cell.rows[i]] = parts[i];
     cell = make_cell(std::move(cell.rows));
   }
@@ -103,6 +101,7 @@ class Block {
   // potentials of all parts.
   struct Cell {
     Rows rows;
+    std::vector<Index> parts;
     Points points;
   };
 
@@ -111,7 +110,9 @@ class Block {
       return parts_[i] < parts_[j];
     });
     Points own = gather(points_, rows.data(), length(rows));
-    return {std::move(rows), std::move(own)};
+    std::vector<Index> parts;
+    for (const Index row : rows) parts.push_back(parts_[row]);
+    return {std::move(rows), std::move(parts), std::move(own)};
   }
 
   void fill_potentials(Slice at, SwapCell& search) const {
@@ -121,7 +122,7 @@ class Block {
       sums[search.part_in(slot)] = search.potential(slot);
     }
     for (const Cell& cell : cells_) {
-      const auto sum_of = [&](Index i) { return sums[parts_[cell.rows[i]]]; };
+      const auto sum_of = [&](Index i) { return sums[cell.parts[i]]; };
       for (Range run{0, 0}; run.end < length(cell.rows); run.begin = run.end) {
         double* sum = sum_of(run.begin);
         while (run.end < length(cell.rows) && sum_of(run.end) == sum) ++run.end;
@@ -149,17 +150,33 @@ class Block {
   std::vector<Cell> cells_;
 };
 
-// Puts nearby rows together, in random order within each leaf.
+// Puts nearby rows together, in runs of `cell`.
+void arrange(Index* rows, Index count, const Points& points,
+             const Metric& metric, Index cell, Team& team) {
+  if (count <= cell) return;
+  Rows order;
+  if (count == points.size()) {
+    order = spatial_order(points, metric.rates, metric.categories, cell, team);
+  } else {
+    order = spatial_order(gather(points, rows, count), metric.rates,
+                          metric.categories, cell, team);
+    for (Index& place : order) place = rows[place];
+  }
+  std::copy(order.begin(), order.end(), rows);
+}
+
+// The same down to small leaves, which are in random order within. A block's
+// rows are arranged as a copy that fits the cache.
 void order_rows(Rows& rows, const Points& points, const Metric& metric,
                 Random& random, Team& team) {
   constexpr Index kLeaf = 32;
   const Index size = length(rows);
-  if (size > kLeaf) {
-    Rows order = spatial_order(gather(points, rows.data(), size), metric.rates,
-                               metric.categories, kLeaf, team);
-    for (Index& place : order) place = rows[place];
-    rows = std::move(order);
-  }
+  arrange(rows.data(), size, points, metric, kBlockRows, team);
+  team.run(count_blocks(size, kBlockRows), [&](Index b) {
+    const Range block = nth_block(b, size, kBlockRows);
+    Team alone(1, [](double /*done*/) {});
+    arrange(&rows[block.begin], block.size(), points, metric, kLeaf, alone);
+  });
   for (Index first = 0; first < size; first += kLeaf) {
     shuffle(&rows[first], std::min(kLeaf, size - first), random);
   }
@@ -218,16 +235,24 @@ std::vector<Index> split_rows(const Kernel& kernel, const Points& points,
   }
   // At first, a cell sees only those that have had their turn.
   const auto sweep = [&](bool settled) {
-    std::vector<Block> blocks;
-    Index most = 0;
-    for (std::vector<Rows>& cells : cut_blocks(strata)) {
-      most = std::max(most, length(cells));
-      blocks.emplace_back(kernel, points, pieces.shares, weights, parts,
-                          std::move(cells));
-    }
-    for (Index k = 0; k < most; ++k) {
-      team.step(k, most);
-      team.run(length(blocks), [&](Index b) { blocks[b].improve(k, settled); });
+    std::vector<std::vector<Rows>> cut = cut_blocks(strata);
+    // A task is one cell, and a batch of blocks stays in the cache between
+    // them.
+    constexpr Index kBatchBlocks = 16;
+    const Index batches = count_blocks(length(cut), kBatchBlocks);
+    for (Index batch = 0; batch < batches; ++batch) {
+      const Range span = nth_block(batch, length(cut), kBatchBlocks);
+      std::vector<Block> blocks;
+      Index most = 0;
+      for (Index b = span.begin; b < span.end; ++b) {
+        most = std::max(most, length(cut[b]));
+        blocks.emplace_back(kernel, points, pieces.shares, weights, parts,
+                            std::move(cut[b]));
+      }
+      for (Index k = 0; k < most; ++k) {
+        team.step(batch * most + k, batches * most);
+        team.run(span.size(), [&](Index b) { blocks[b].improve(k, settled); });
+      }
     }
   };
   sweep(false);
