@@ -42,18 +42,23 @@ Rcpp::List to_list(const NestedDesign& design) {
 }
 
 Points side_by_side(const Rcpp::NumericMatrix& left,
-                    const Rcpp::NumericMatrix& right) {
+                    const Rcpp::NumericMatrix& right, Team& team) {
   const Index size = left.nrow();
-  const Index width = left.ncol();
-  Points points(size, width + right.ncol());
-  for (Index first = 0; first < size; first += kGroup) {
-    for (Index j = 0; j < points.dimension(); ++j) {
-      const double* column = j < width ? left.begin() + j * size
-                                       : right.begin() + (j - width) * size;
-      std::copy_n(column + first, std::min(kGroup, size - first),
-                  points.at(first, j));
-    }
+  std::vector<const double*> columns;
+  for (const Rcpp::NumericMatrix& matrix : {left, right}) {
+    for (Index j = 0; j < matrix.ncol(); ++j)
+      columns.push_back(matrix.begin() + j * size);
   }
+  Points points(size, length(columns));
+  team.run(count_blocks(size, kTile), [&](Index k) {
+    const Range tile = nth_block(k, size);
+    for (Index j = 0; j < length(columns); ++j) {
+      for (Index i = tile.begin; i < tile.end; i += kGroup) {
+        std::copy_n(columns[j] + i, std::min(kGroup, size - i),
+                    points.at(i, j));
+      }
+    }
+  });
   return points;
 }
 
@@ -81,8 +86,9 @@ Rcpp::List cpp_herd_stein(int n, const std::string& method,
   Session session(settings);
   const KernelPointer kernel = session.kernel(spec);
   const Index size = x.nrow();
-  Candidates pool{
-      *kernel, side_by_side(x, gradients), size, as_indices(start), false, {}};
+  Candidates pool{*kernel, side_by_side(x, gradients, session.engine.team),
+                  size,    as_indices(start),
+                  false,   {}};
   if (pool.start.empty()) {
     const Buffer energies =
         paired_values(*kernel, pool.points, pool.points, session.engine.team);

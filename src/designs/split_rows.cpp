@@ -224,6 +224,7 @@ std::vector<Index> split_rows(const Kernel& kernel, const Points& points,
                               Random& random, Team& team) {
   std::vector<Rows> strata = positions_of(plan.strata);
   std::vector<Index> sizes;
+  sizes.reserve(strata.size());
   for (const Rows& rows : strata) sizes.push_back(length(rows));
   const auto quotas = round_quotas(sizes, plan.shares, plan.sizes);
   Pieces pieces(plan.shares);
