@@ -37,7 +37,9 @@ rotated_energy <- function(kernel, a, b) {
   }
   if (identical(a$parts, b$parts)) {
     turned <- lapply(list(a, b), rotated_problem, kernel = kernel)
-    if (all(lengths(turned) > 0)) term_energy(turned[[1]]$kernel, turned[[1]]$term, turned[[2]]$term)
+    if (all(lengths(turned) > 0)) {
+      term_energy(turned[[1]]$kernel, turned[[1]]$term, turned[[2]]$term)
+    }
   } else {
     gap <- normal_difference(a, b)
     if (!is.null(gap)) rotated_potential(kernel, gap, matrix(0, 1, term_dimension(a)), NULL)

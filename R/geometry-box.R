@@ -31,7 +31,8 @@ points_in_box <- function(x, lower, upper, given, arg = "x", working = TRUE) {
   if (any(box$lower[logged] <= 0)) {
     abort("{.arg {arg}} is on a log scale, which cannot reach 0, so {.arg lower} must be positive.")
   }
-  c(layout, lapply(box, function(ends) replace(ends, logged, log(ends[logged]))), list(stated = box))
+  layout$stated <- box
+  c(layout, lapply(box, function(ends) replace(ends, logged, log(ends[logged]))))
 }
 
 design_logs <- function(x) if (inherits(x, "kd_design")) log_columns(x$coordinates)

@@ -21,15 +21,14 @@ unlogged <- function(kernel) {
 }
 
 # The points as the lengthscales of the kernel measure them.
-kernel_points <- function(kernel, x) if (is_logged(kernel)) take_logs(x, which(kernel$logged)) else x
+kernel_points <- function(kernel, x) take_logs(x, if (is_logged(kernel)) which(kernel$logged))
 
 take_logs <- function(x, columns) {
   for (j in if (!is.null(x)) columns) {
-    label <- colnames(x)[j] %||% j
     x <- map_column(x, j, function(values) {
       if (any(values <= 0)) {
-        abort("{.var {label}} is on a log scale, which cannot reach 0, but a point has
-               {format_numbers(min(values))}.")
+        abort("{.var {colnames(x)[j] %||% j}} is on a log scale, which cannot reach 0, but a point
+               has {format_numbers(min(values))}.")
       }
       log(values)
     })

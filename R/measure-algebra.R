@@ -97,8 +97,14 @@ merge_copies <- function(atoms) {
 #' @rdname measure_normal
 #' @export
 measure_product <- function(..., inside = NULL) {
-  if (!is.null(inside)) check_function(inside, "inside")
   measures <- list(...)
+  if (inherits(inside, "kd_measure")) {
+    # An input may be called `inside` too.
+    written <- names(match.call(function(...) NULL, sys.call(), envir = parent.frame()))
+    measures <- append(measures, list(inside = inside), match("inside", written) - 2)
+    inside <- NULL
+  }
+  if (!is.null(inside)) check_function(inside, "inside")
   if (length(measures) == 0) {
     abort("{.arg ...} must hold at least one measure.")
   }

@@ -29,7 +29,8 @@ check_correlation <- function(cor, d, labels) {
   least <- min(eigen(cor, TRUE, only.values = TRUE)$values)
   if (least <= 1e-14 * d) {
     abort(c(
-      "{.arg cor} must be positive definite, but its least eigenvalue is {signif(zapsmall(c(least, 1))[1], 3)}.",
+      "{.arg cor} must be positive definite, but its least eigenvalue is
+       {signif(zapsmall(c(least, 1))[1], 3)}.",
       i = "Either no inputs can have these correlations, or one is fixed by the others."
     ))
   }

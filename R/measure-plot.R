@@ -45,7 +45,8 @@ plot_plane_measure <- function(terms, atoms, coordinates, ..., .logged) {
   outlines <- Filter(function(part) {
     inherits(part, "kd_polygon") && all(part$columns == first)
   }, do.call(c, lapply(terms, `[[`, "parts")))
-  draw(graphics::plot, do.call(rbind, c(shown, lapply(outlines, part_bounds))), ..., .defaults = list(
+  extent <- do.call(rbind, c(shown, lapply(outlines, part_bounds)))
+  draw(graphics::plot, extent, ..., .defaults = list(
     type = "n", xlab = names(coordinates)[1], ylab = names(coordinates)[2],
     xaxt = if (is.null(levels[[1]])) "s" else "n", yaxt = if (is.null(levels[[2]])) "s" else "n",
     log = paste(c("x", "y")[.logged[first]], collapse = ""),

@@ -15,9 +15,9 @@
 #'
 #' In longitude and latitude, the distribution is uniform by area on the sphere. Edges are
 #' great circles, unless `sf::sf_use_s2(FALSE)` is in force, and may cross the date line or
-#' go around a pole. They are followed to about a millionth of each ring's size. The default kernels of designs count a kilometre the same in both
-#' directions at the middle latitude, and warn if that is far from true elsewhere. A kernel
-#' that you give acts on the degrees.
+#' go around a pole. They are followed to about a millionth of each ring's size. The default
+#' kernels of designs count a kilometre the same in both directions at the middle latitude, and
+#' warn if that is far from true elsewhere. A kernel that you give acts on the degrees.
 #'
 #' @param x A design (`kd_design`) or another measure of points, on map coordinates.
 #' @param ... Unused.

@@ -6,7 +6,7 @@
 #' Points are drawn inside the region, one share after another, so tight bounds and many
 #' shares cost nothing extra. Where upper bounds bind, there can be at most 200 shares, and
 #' their distribution is tabulated: its moments are right to about 1e-8 of their size for 10
-#' shares, and 1e-5 for 200.
+#' shares, and 1e-4 for 200.
 #'
 #' All designs serve it but [design_lhs()], which needs independent inputs. Your own
 #' candidates count as mixtures if they sum to 1 within 1e-6. In the trend of a fit, leave
@@ -35,7 +35,7 @@ measure_simplex <- function(d, lower = 0, upper = 1) {
     check_that(d, distinct, "a count, or two or more distinct names", "d")
   }
   count <- if (named) length(d) else check_count(d, "d", from = 2, to = 20000)
-  whole <- Find(function(bound) length(bound) == count && !is.null(names(bound)), list(lower, upper))
+  whole <- Find(function(bound) length(names(bound)) == count, list(lower, upper))
   labels <- coordinate_names(if (named) as.vector(d) else names(whole), count)
   lower <- share_bounds(lower, labels, 0, "lower")
   upper <- share_bounds(upper, labels, 1, "upper")

@@ -34,7 +34,8 @@ search_cube <- function(inside, d, wanted = walkers / 4) {
 # forget their start, and the spread between them is an honest error.
 walk_region <- function(inside, seeds) {
   report <- progress_reporter("Sampling the region")
-  crowd <- list(u = take_rows(seeds, ceiling(seq_len(walkers) * nrow(seeds) / walkers)), reach = 0.5)
+  starts <- ceiling(seq_len(walkers) * nrow(seeds) / walkers)
+  crowd <- list(u = take_rows(seeds, starts), reach = 0.5)
   for (step in seq_len(8 + 4 * ncol(seeds))) crowd$u <- scatter_crowd(crowd$u, inside)
   # Many seeds stand for the region even if no walk gets far.
   plenty <- nrow(seeds) >= walkers / 4
@@ -121,8 +122,8 @@ walk_crowd <- function(crowd, inside, count) {
   crowd
 }
 
-# Whether the crowd has kept its place, its spread and its reach along each of its axes, while each walk
-# has forgotten where it was.
+# Whether the crowd has kept its place, its spread and its reach along each of its axes, while
+# each walk has forgotten where it was.
 has_mixed <- function(before, after) {
   centre <- colMeans(after)
   axes <- svd(shift_columns(after, -centre) / sqrt(nrow(after)))

@@ -21,7 +21,8 @@ share_points <- function(caps, u) {
     } else {
       # What this element leaves follows the sum of the later ones, between two limits.
       above <- read_table(tables[[j]], left - least)
-      left - invert_table(tables[[j]], above - u[, j] * (above - read_table(tables[[j]], left - most)))
+      below <- read_table(tables[[j]], left - most)
+      left - invert_table(tables[[j]], above - u[, j] * (above - below))
     }
     shares[, j] <- pmin(pmax(share, least), most)
     left <- left - shares[, j]
@@ -104,7 +105,7 @@ nearest_shares <- function(x, lower, upper, widths) {
   moved <- function(by) t(pmin(pmax(t(x - outer(by, widths^2)), lower), upper))
   low <- apply(scale_columns(shift_columns(x, -upper), widths^-2), 1, min)
   high <- apply(scale_columns(shift_columns(x, -lower), widths^-2), 1, max)
-  # The sum is piecewise linear in the step, so a secant ends what the halvings began.
+  # The sum is piecewise linear in the step, so a secant makes it exact after the halvings.
   for (halving in 1:60) {
     middle <- (low + high) / 2
     over <- rowSums(moved(middle)) > 1

@@ -33,9 +33,9 @@ never transformed: if it meets a fit in another system, the error names both.
 
 In longitude and latitude, the distribution is uniform by area on the sphere. Edges are
 great circles, unless \code{sf::sf_use_s2(FALSE)} is in force, and may cross the date line or
-go around a pole. They are followed to about a millionth of each ring's size. The default kernels of designs count a kilometre the same in both
-directions at the middle latitude, and warn if that is far from true elsewhere. A kernel
-that you give acts on the degrees.
+go around a pole. They are followed to about a millionth of each ring's size. The default
+kernels of designs count a kilometre the same in both directions at the middle latitude, and
+warn if that is far from true elsewhere. A kernel that you give acts on the degrees.
 }
 
 \examples{

@@ -25,7 +25,7 @@ say, or the shares of a budget. Each share may have its own bounds.
 Points are drawn inside the region, one share after another, so tight bounds and many
 shares cost nothing extra. Where upper bounds bind, there can be at most 200 shares, and
 their distribution is tabulated: its moments are right to about 1e-8 of their size for 10
-shares, and 1e-5 for 200.
+shares, and 1e-4 for 200.
 
 All designs serve it but \code{\link[=design_lhs]{design_lhs()}}, which needs independent inputs. Your own
 candidates count as mixtures if they sum to 1 within 1e-6. In the trend of a fit, leave

@@ -51,7 +51,8 @@ test_that("the default kernel serves other measures, orders of columns and deriv
   expect_close(kernel_matrix(kernel, x[, 2:1]), kernel_matrix(unlogged(kernel), logs_of(x)))
   line <- design_lattice(5, measure_loguniform(1, 100))$kernel
   along <- function(t) c(kernel_matrix(line, t, 3))
-  expect_close(potential(measure_uniform(1, 5), line, 3), integrate_pieces(along, c(1, 3, 5)) / 4, 1e-9)
+  exact <- integrate_pieces(along, c(1, 3, 5)) / 4
+  expect_close(potential(measure_uniform(1, 5), line, 3), exact, 1e-9)
   slope <- potential(measure_discrete(2, derivative = 1), line, 3)
   expect_close(slope, diff(along(2 + c(-1e-6, 1e-6))) / 2e-6, 1e-7)
   expect_refusal(kernel_matrix(line, c(0, 1)), "log scale, which cannot reach 0")

@@ -63,9 +63,17 @@ test_that("walks slide along a curved shell, and stay uniform on it", {
   moved <- Reduce(function(u, step) slide(u, shell, ring), 1:30, u)
   expect_true(all(ring(moved)))
   expect_gt(mean_square_move(u, moved), 0.5)
-  expect_gt(stats::ks.test(atan2(moved[, 2] - 0.5, moved[, 1] - 0.5), "punif", -pi, pi)$p.value, 0.01)
+  angles <- atan2(moved[, 2] - 0.5, moved[, 1] - 0.5)
+  expect_gt(stats::ks.test(angles, "punif", -pi, pi)$p.value, 0.01)
   expect_false(has_mixed(u, slide(u, shell, ring)))
   expect_true(has_mixed(u, u[sample(2048), ]))
+})
+
+test_that("an input may be called inside", {
+  forward <- function(...) measure_product(wall = 1:2, ...)
+  inputs <- forward(inside = measure_normal(20), outside = measure_normal(5))
+  expect_close(integral(inputs, identity), c(1.5, 20, 5))
+  expect_named(inputs$coordinates, c("wall", "inside", "outside"))
 })
 
 test_that("an empty region, and a constraint that cannot be served, are refused", {
