@@ -1,8 +1,5 @@
 # When a model uses nearest neighbours, and how many.
 
-# The most observations without structure that are fitted exactly unless the user says otherwise.
-most_exact <- 2000
-
 # The count of neighbours for a linear_model(), or Inf for the exact solver.
 choose_neighbours <- function(neighbours, model) {
   valid <- function(x) {
@@ -33,7 +30,9 @@ choose_neighbours <- function(neighbours, model) {
 }
 
 automatic_neighbours <- function(model, n) {
-  if (n <= most_exact || !is.null(exact_structure(model))) {
+  # Neighbours surround a point less well in many dimensions, so exactness is worth more there.
+  many <- length(model$coordinates) > 3
+  if (n <= (if (many) 4000 else 2000) || !is.null(exact_structure(model))) {
     return(Inf)
   }
   obstacle <- neighbour_obstacle(model)
@@ -47,8 +46,7 @@ automatic_neighbours <- function(model, n) {
     ), "neighbours")
     return(Inf)
   }
-  # It takes more neighbours to surround a point in more dimensions.
-  count <- if (length(model$coordinates) > 3) 60 else 30
+  count <- if (many) 60 else 30
   inform(c(
     "Using the nearest-neighbour (Vecchia) approximation with {count} neighbours, as
      there are {format_count(n)} observations.",

@@ -41,7 +41,7 @@ finish_exactly <- function(evaluate, cheap, space) {
     return(NULL)
   }
   freely <- function(logs) evaluate(logs, TRUE, no_penalty)
-  point <- score_likelihood(freely, point, space, 1e-8, cheap$curvature(point))
+  point <- score_likelihood(freely, point, space, 1e-7, cheap$curvature(point))
   if (point$excess >= 0) point <- slide_along_wall(evaluate, point, space, cheap)
   for (retreat in if (isTRUE(point$converged)) c(0, 1e-5 * 3^(0:6))) {
     best <- evaluate(point$logs - retreat * (point$across %||% 0), FALSE)

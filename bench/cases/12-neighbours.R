@@ -109,7 +109,8 @@ for (name in names(peers)) {
   )
 }
 
-# The peer is the search of the exact likelihood alone, which smaller data get.
+# The peer is release 0.1.0, if KERDESIGN_RELEASED names a library that holds it. Otherwise it is
+# the whole search of today's exact likelihood, which is a harder one to beat.
 set.seed(1)
 x <- matrix(stats::runif(6000), ncol = 3)
 y <- sin(6 * x[, 1]) * cos(4 * x[, 2]) + abs(x[, 3] - 0.5) + stats::rnorm(2000, sd = 0.1)
@@ -121,9 +122,18 @@ whole_search <- function(x, y, kernel) {
   maximise_likelihood(likelihood(model, TRUE, TRUE), space, 2000)$loglik
 }
 environment(whole_search) <- asNamespace("kerdesign")
-theirs <- timed(whole_search(x, y, kernel))
+released <- Sys.getenv("KERDESIGN_RELEASED")
+theirs <- if (nzchar(released)) {
+  callr::r(function(x, y, kernel) {
+    source("bench/harness.R", local = TRUE)
+    timed(as.double(logLik(fit_kernel(x, y, kernel, noise = NA))))
+  }, list(x, y, kernel), libpath = c(released, .libPaths()))
+} else {
+  timed(whole_search(x, y, kernel))
+}
 report(
   "exact fit to 2,000 points",
   paste("log-likelihood higher by", number(ours$value - theirs$value, 2)),
-  ours$value >= theirs$value - 1e-5, ours, "a search of the exact likelihood", theirs, 5
+  ours$value >= theirs$value - 1e-6, ours,
+  if (nzchar(released)) "release 0.1.0" else "the whole exact search", theirs, 5
 )

@@ -25,8 +25,8 @@ void NeighbourBatch::gather(Range targets) {
       const int row =
           i < sets.size ? sets.neighbours[target * sets.size + i] : own;
       rows[i * kGroup + lane] = (row > 0 ? row : own) - 1;
-      noise[i * kGroup + lane] =
-          live && row > 0 ? model.noise[row - 1] : kInfinity;
+      noise[i * kGroup + lane] = kInfinity;
+      if (live && row > 0) noise[i * kGroup + lane] = model.noise[row - 1];
     }
   }
   for (Index j = 0; j < model.dimension; ++j) {

@@ -128,10 +128,13 @@ test_that("the approximation is chosen by size and structure, and never silently
   route <- function(x, kernel = kernel_matern(), neighbours = NULL) {
     choose_neighbours(neighbours, linear_model(as_table(x, "x"), NULL, kernel, ~1, 1))
   }
-  expect_message(expect_identical(route(cbind(x, x^2)), 60), "60 neighbours")
+  expect_message(expect_identical(route(random_points(4001, 4)), 60), "60 neighbours")
   expect_silent(expect_identical(
-    c(route(x[-1, ]), route(x[, 1]), route(expand.grid(1:50, 1:50)), route(x, neighbours = 2000)),
-    rep(Inf, 4)
+    c(
+      route(x[-1, ]), route(cbind(x, x^2)), route(x[, 1]), route(expand.grid(1:50, 1:50)),
+      route(x, neighbours = 2000)
+    ),
+    rep(Inf, 5)
   ))
   expect_message(expect_identical(route(x, kernel_distance()), Inf), "Solving exactly")
 })
