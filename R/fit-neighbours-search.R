@@ -48,8 +48,7 @@ climb_in_turn <- function(state, problem, space, count, most, tolerance, rounds)
     state$evaluate <- NULL # frees the old neighbours before the new ones are found
     state <- renew_layout(state, problem)
     state$evaluate <- neighbour_likelihood(problem, state$layout, count, most)
-    first <- state$evaluate(state$logs)
-    state$best <- if (!is.null(first)) score_likelihood(state$evaluate, first, space, tolerance)
+    state$best <- score_likelihood(state$evaluate, state$logs, space, tolerance)
     state$logs <- state$best$logs %||% state$logs
     if (metric_change(state, problem) < 0.45) break
   }

@@ -1,10 +1,15 @@
 # Fisher scoring: Newton's method on a likelihood, with the information for its curvature. The
 # two differ where the model is wrong, so the latest changes of the gradient correct it.
 
-# The point that `evaluate` gives at the summit near a `point`, or the first beyond the wall where
-# the covariance turns singular. A `curvature` serves points that have none of their own. The climb
-# has `converged` once the next step promises less than `tolerance`, or than rounding error.
-score_likelihood <- function(evaluate, point, space, tolerance, curvature = NULL) {
+# The point that `evaluate` gives at the summit near `logs`, or NULL if it gives no `point` there. A
+# `curvature` serves points that have none of their own. The climb has `converged` once the next
+# step promises less than `tolerance`, or than the `blur(point)` of rounding error.
+score_likelihood <- function(evaluate, logs, space, tolerance, curvature = NULL,
+                             point = evaluate(logs),
+                             blur = function(point) 1e-3 * exp(point$excess)) {
+  if (is.null(point)) {
+    return(NULL)
+  }
   report <- progress_reporter("Fitting the kernel")
   radius <- 1.5
   secants <- list()
@@ -12,8 +17,8 @@ score_likelihood <- function(evaluate, point, space, tolerance, curvature = NULL
     hessian <- Reduce(secant_update, secants, point$curvature %||% curvature)
     step <- bounded_step(hessian, point$gradient, point$logs, space, radius)
     promise <- sum(step * (point$gradient - drop(hessian %*% step) / 2))
-    converged <- promise < max(tolerance, 0.01 * exp(point$excess))
-    if (converged || point$excess >= 0) break
+    converged <- promise < max(tolerance, blur(point))
+    if (converged) break
     report(iteration / (iteration + log(promise / tolerance) / 2 + 1))
     trial <- evaluate(point$logs + step)
     gain <- (trial$loglik %||% -Inf) - point$loglik

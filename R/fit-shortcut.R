@@ -41,7 +41,9 @@ finish_exactly <- function(evaluate, cheap, space) {
     return(NULL)
   }
   freely <- function(logs) evaluate(logs, TRUE, no_penalty)
-  point <- score_likelihood(freely, point, space, 1e-7, cheap$curvature(point))
+  # This climb ends at the first point beyond the wall.
+  blur <- function(point) if (point$excess < 0) 0.01 * exp(point$excess) else Inf
+  point <- score_likelihood(freely, point$logs, space, 1e-7, cheap$curvature(point), point, blur)
   if (point$excess >= 0) point <- slide_along_wall(evaluate, point, space, cheap)
   for (retreat in if (isTRUE(point$converged)) c(0, 1e-5 * 3^(0:6))) {
     best <- evaluate(point$logs - retreat * (point$across %||% 0), FALSE)
@@ -77,7 +79,7 @@ slide_along_wall <- function(evaluate, point, space, cheap) {
   }
   flat <- diag(length(point$logs)) - tcrossprod(point$across, point$normal)
   curvature <- crossprod(flat, cheap$curvature(point) %*% flat) + tcrossprod(point$normal)
-  point <- score_likelihood(on_wall, point, space, 1e-3, curvature)
+  point <- score_likelihood(on_wall, point$logs, space, 1e-3, curvature, point)
   if (point$converged) point <- on_wall(point$logs)
   # The wall has edges, at which a climb may stall.
   step <- if (!is.null(point)) bounded_step(curvature, point$gradient, point$logs, space, 1)

@@ -101,8 +101,8 @@ ones. Nearness is measured in lengthscales, so inputs that matter little count l
 \item A number sets how many neighbours each observation has, up to 500. To check that it
 is enough, double it and see whether your conclusions change.
 \item \code{NULL} is exact for up to 2,000 observations, and on lines and grids that need no
-matrix. Otherwise it takes 30 neighbours, or 60 for more than three inputs, and says
-so in a message.
+matrix. Otherwise it takes 30 neighbours, and says so in a message. With more than three
+inputs these numbers are 4,000 and 60.
 }
 
 \code{print()} shows the approximation, and the fit is used like any other.
@@ -122,7 +122,8 @@ added as noise. An estimated noise includes that; otherwise there is a warning.
 }
 
 The approximation is best for rough fields with few inputs that matter. It loses more
-where the noise is large, the field is very smooth, or many inputs matter. It refuses
+where the noise is large, the field is very smooth, or many inputs matter: an emulator
+from a few thousand runs can be several times more accurate with \code{Inf}. It refuses
 observed derivatives, a matrix of noise, \code{\link[=kernel_custom]{kernel_custom()}}, conditionally positive definite
 kernels, and kernels that are only polynomials or features. See Vecchia (1988), Guinness
 (2018, 2021), and Katzfuss, Guinness and Lawrence (2022).
