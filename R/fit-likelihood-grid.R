@@ -34,7 +34,8 @@ grid_likelihood <- function(model, estimated, restricted, profiled) {
     diagonal <- rowSums(found$pulls^2) + found$diagonal
     total <- sum(signal * diagonal)
     slope <- function(x, weights) cpp_scale_gradient(spec, x, weights, total, settings)
-    gradient <- Reduce(`+`, Map(slope, lines, line_derivatives(axes, found$pulls, found$diagonal))) -
+    weights <- line_derivatives(axes, found$pulls, found$diagonal)
+    gradient <- Reduce(`+`, Map(slope, lines, weights)) -
       (length(axes) - 1) * slope(origin, cbind(total / size))
     found$point$gradient <- c(gradient %*% engine$powers, if (estimated) noise * sum(diagonal))
     found$point

@@ -86,7 +86,8 @@ coarse_starts <- function(search, bins) {
   }
   summits <- coarse$summits[order(-vapply(coarse$summits, `[[`, 1, "value"))]
   places <- do.call(rbind, lapply(summits, `[[`, "place"))
-  starts <- lapply(summits[utils::head(distant_rows(places, seq_along(summits)), 2)], function(top) {
+  best <- utils::head(distant_rows(places, seq_along(summits)), 2)
+  starts <- lapply(summits[best], function(top) {
     logs <- top$logs + log(nrow(bins)) * search$space$noise
     clamp_logs(logs, search$space$lower, search$space$upper)
   })

@@ -43,12 +43,12 @@ set.seed(1)
 n <- 1e6
 y <- autoregression(seq_len(n))
 ours <- timed(fit_kernel(seq_len(n), y, kernel_exponential(), method = "ml"))
-theirs <- timed(stats::arima(y, c(1, 0, 0), method = "ML"))
+theirs <- timed(stats::arima(y, c(1, 0, 0)))
 same_summit("Autoregression, a million steps", ours, "arima", theirs, theirs$value$loglik, 1)
 
 y <- y + stats::rnorm(n, sd = 0.5)
 ours <- timed(fit_kernel(seq_len(n), y, kernel_exponential(), noise = NA, method = "ml"))
-theirs <- timed(stats::arima(y, c(1, 0, 1), method = "ML"))
+theirs <- timed(stats::arima(y, c(1, 0, 1)))
 same_summit("The same with noise", ours, "arima", theirs, theirs$value$loglik, 1)
 
 series <- data.frame(time = sort(stats::runif(600, 0, 600)))
