@@ -66,7 +66,7 @@ class Kalman {
   const Drift& advance(Index i) {
     const auto& [drift, noise] = transition(i);
     Small<kStates, 2 * kStates, Number> rows;
-    std::array<Number, 2 * kStates> weights;
+    std::array<Number, kStates + kStates> weights;
     KD_SMALL_LOOP(int b = 0; b < kStates; ++b) {
       weights[b] = covariance_.pivots[b];
       weights[kStates + b] = noise.pivots[b];
