@@ -33,10 +33,10 @@ plot_variogram <- function(fit, ...) {
 
 # For each of the `classes` of direction, data frames of the `empirical` and the `model` variogram.
 fit_variogram <- function(fit, cutoff = NULL, budget = 2e6) {
-  rows <- value_rows(check_finite_fit(fit))
+  rows <- value_rows(fit)
   if (length(rows) < 3 || all(is_categorical(fit$coordinates)) || is.matrix(fit$noise)) {
-    abort("For a variogram, {.arg x} needs three observations, a numeric input, and independent
-           noise.", "unsupported")
+    abort("For a variogram, {.arg x} needs observations at three points or more, a numeric input,
+           and independent noise.", "unsupported")
   }
   space <- variogram_space(fit)
   x <- take_rows(space$x, rows)

@@ -129,7 +129,10 @@ read_canvas <- function(fit, view, newdata, at) {
     return(list(region = measure_in(newdata, wanted, "newdata", "x")))
   }
   if (inherits(newdata, "kd_measure")) newdata <- as.data.frame(newdata)
-  if (is.data.frame(newdata) && !is.null(at)) newdata[names(at)] <- lapply(at, rep, nrow(newdata))
+  if (!is.null(at)) {
+    newdata <- as_gp_frame(newdata, "newdata")
+    newdata[names(at)] <- lapply(at, rep, nrow(newdata))
+  }
   list(points = unpacked(read_sites(fit, newdata, "newdata", may_lack = TRUE)))
 }
 

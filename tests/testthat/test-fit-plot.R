@@ -39,6 +39,8 @@ test_that("a map shows predict(), at newdata or within the hull with covariates 
   grid <- meuse_data("meuse.grid")
   expect_close(mapped(plot(fit, newdata = grid))[[3]], predict(fit, grid)$fit, 1e-9)
   expect_close(mapped(plot(fit, "se", newdata = grid))[[3]], predict(fit, grid)$se, 1e-9)
+  far <- mapped(plot(fit, newdata = grid[c("x", "y")], at = list(dist = 1)))
+  expect_close(far[[3]], predict(fit, transform(grid, dist = 1))$fit, 1e-9)
   held <- mapped(plot(fit, at = list(dist = 0.5)))
   places <- data.frame(x = held[[1]], y = held[[2]], dist = 0.5)
   expect_close(held[[3]], predict(fit, places)$fit, 1e-9)
