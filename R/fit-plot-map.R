@@ -148,8 +148,8 @@ near_hull <- function(x, sites, margin) {
 check_one_layer <- function(at, columns) {
   first <- first_copies(at[, columns, drop = FALSE])
   differs <- at != at[first, , drop = FALSE]
-  if (any(differs)) {
-    row <- which(rowSums(differs) > 0)[1]
+  row <- which(rowSums(differs) > 0)[1]
+  if (!is.na(row)) {
     abort(c(
       "{.arg newdata} has the same place in {describe_rows(c(first[row], row))}, with different
        values of {.var {unique(sub('=.*', '', colnames(at)[differs[row, ]]))}}.",
