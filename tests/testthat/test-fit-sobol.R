@@ -51,6 +51,15 @@ test_that("200 runs give Ishigami's indices to 0.02, and its main effects", {
   expect_output(print(result[c("input", "total")]), "input +total")
 })
 
+test_that("an input that a noisy fit switches off is not declared certain", {
+  set.seed(10)
+  runs <- data.frame(a = runif(30), b = runif(30))
+  fit <- suppressWarnings(fit_gp(y ~ 1, transform(runs, y = 3 * a + 0.4 * b + rnorm(30, sd = 0.5))))
+  result <- sobol_indices(fit)
+  expect_lt(abs(result$total[2] - 0.4^2 / (9 + 0.4^2)), 2 * result$total_se[2])
+  expect_gt(result$total_se[2], 0.02)
+})
+
 test_that("logs, factors, covariates and offsets agree with a full grid of predictions", {
   set.seed(2)
   runs <- data.frame(
