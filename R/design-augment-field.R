@@ -13,7 +13,11 @@ field_after <- function(fit, sites, noise, rows = fit$system$rows, neighbours = 
   if (!is.null(sites)) {
     old <- seq_along(rows)
     noises <- c(noise_variances(field$noise), rep(noise, nrow(sites$x)))
-    field$noise <- if (is.matrix(field$noise)) `[<-`(diag(noises), old, old, field$noise) else noises
+    if (is.matrix(field$noise)) {
+      noises <- diag(noises)
+      noises[old, old] <- field$noise
+    }
+    field$noise <- noises
     field$x <- stack_rows(list(field$x, sites$x))
     if (!is.null(field$derivative)) field$derivative <- rbind(field$derivative, 0 * sites$x)
   }
@@ -137,9 +141,10 @@ choose_runs <- function(n, study, nodes, pool, goal, distinct) {
 # `points`, their `covariances` with what the goal is to learn, and the `size` of the kernel.
 error_problem <- function(field, nodes, pool, goal) {
   engine <- packed_engine(field$kernel, pool$x, nodes$x)
+  rescale <- field[["scale"]]
   load <- function(pool) {
     loadings <- point_loadings(field, pool)
-    loadings$scale <- if (is.null(field[["scale"]])) 1 else field[["scale"]](pool, loadings$variance)
+    loadings$scale <- if (is.null(rescale)) 1 else rescale(pool, loadings$variance)
     loadings
   }
   lift <- function(x, loadings, scale) cbind(engine$lift(x), loadings$lost, loadings$gained, scale)
@@ -162,7 +167,7 @@ error_problem <- function(field, nodes, pool, goal) {
       engine_settings(serial = engine$serial)
     )
   } else {
-    if (!is.null(field[["scale"]])) nodes$weights <- nodes$weights * load(nodes)$scale
+    if (!is.null(rescale)) nodes$weights <- nodes$weights * load(nodes)$scale
     total <- sum_loadings(field, nodes)
     own$scale * (pair_sums(field$kernel, nodes$x, nodes$weights, pool$x) -
       tcrossprod(own$lost, total$lost) + tcrossprod(own$gained, total$gained))

@@ -85,7 +85,8 @@ is_covariate <- function(fit) {
 
 # Which of them its kernel sees as a logarithm.
 is_logged_input <- function(fit) {
-  logs <- Filter(function(term) rlang::is_call(term, c("log", "log2", "log10")), fit[["place"]]$terms)
+  is_log <- function(term) rlang::is_call(term, c("log", "log2", "log10"))
+  logs <- Filter(is_log, fit[["place"]]$terms)
   names(fit_inputs(fit)$coordinates) %in% vapply(logs, function(term) deparse1(term[[2]]), "")
 }
 

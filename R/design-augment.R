@@ -11,7 +11,8 @@
 #' Points are added one at a time, each the best given those before. Then each in turn is
 #' exchanged for the best candidate given all the others, until no exchange adds a thousandth to
 #' what that point gains, or for 20 rounds. So the result is never worse than the greedy choice.
-#' The kernel is taken as known: in a long study, add a batch, fit again, and repeat.
+#' The kernel is taken as known, so after few runs the variances tend to be too small. In a long
+#' study, add a batch, fit again, and repeat.
 #'
 #' @section Failed runs:
 #' [fit_gp()] remembers the rows whose response is missing. New points keep away from such a run
@@ -55,7 +56,8 @@
 #'   has none or a singular one, the default of [design_herding()] for old and new runs together.
 #' @return A design (`kd_design`) of the `n` new points alone, the most useful first; see
 #'   [kd_design]. `$variance` holds the goal's variance `before` and `after` them. For rows of a
-#'   data set, `$index` holds their numbers, and `$data` the rows with all their columns.
+#'   data set, `$index` holds their numbers and, if it was given in this call, `$data` holds the
+#'   rows with all their columns.
 #'   `plot()` shows them among the old runs.
 #' @template ref-bq
 #' @family designs
@@ -112,7 +114,7 @@ augmented_design <- function(chosen, study, regions, pools, goal) {
     chosen$points, rep(1 / n, n), problem, "augment", chosen$rows,
     goal = goal, variance = goal_variances(study, chosen, pools$check, goal),
     previous = previous_runs(study, region$coordinates),
-    sampled = c(target = pools$check$sampled, candidates = if (!is.null(chosen$rows)) chosen$sampled)
+    sampled = c(target = pools$check$sampled, candidates = if (is_discrete(region)) chosen$sampled)
   )
 }
 
@@ -142,10 +144,11 @@ describe_augment <- function(design) {
   }
   variance <- design[["variance"]]
   sampled <- design[["sampled"]]
+  failed <- sum(previous$failed)
   c(
     paste0(
       "Added to ", format_count(nrow(previous$x)), if (nrow(previous$x) == 1) " run" else " runs",
-      if (any(previous$failed)) paste0(", of which ", format_count(sum(previous$failed)), " failed"),
+      if (failed > 0) paste0(", of which ", format_count(failed), " failed"),
       if ("candidates" %in% names(sampled)) {
         paste0(", from ", format_count(sampled[["candidates"]]), " evenly spread candidates")
       }

@@ -7,18 +7,19 @@ log_argument <- function(view) paste(c("x", "y")[which(log_axes(view))], collaps
 
 plot_frame <- function(view, x, y, ..., main = NULL, .defaults) {
   given <- list(...)
+  like <- function(pattern) given[grep(pattern, names(given))]
   styles <- c("xaxt", "yaxt")[seq_along(view$axes)]
   special <- vapply(view$axes, `[[`, TRUE, "special") & !styles %in% names(given) &
     !isFALSE(given[["axes"]])
   .defaults[styles[special]] <- "n"
   draw(graphics::plot, x, y, ..., .defaults = c(.defaults, log = log_argument(view)))
   for (side in which(special)) {
-    do.call(plot_axis, c(list(view$axes[[side]], side), given[grep("^las$|[.]axis$", names(given))]))
+    do.call(plot_axis, c(list(view$axes[[side]], side), like("^las$|[.]axis$")))
   }
   top <- graphics::grconvertY(1, "npc", "inches")
   keyed <- plot_key(view, graphics::grconvertX(0.5, "npc", "inches"), top, graphics::par("fin")[1])
   line <- if (keyed) max(1.1, graphics::par("mar")[3] / 2 - 0.3) else NA
-  do.call(graphics::title, c(list(main, line = line), given[grep("[.]main$", names(given))]))
+  do.call(graphics::title, c(list(main, line = line), like("[.]main$")))
   # Between the labels of the ticks and that of the axis.
   graphics::mtext(
     view$note, 1, graphics::par("mgp")[2] + 0.95,

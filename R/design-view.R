@@ -74,7 +74,8 @@ design_marks <- function(design) {
 points_view <- function(view, design, columns) {
   coordinates <- design$coordinates
   view$kind <- c("stems", "scatter", "pairs")[min(length(columns), 3)]
-  sample <- spaced_rows(measure_example(design$target, 1024), if (length(columns) > 2) 1024 else 4096)
+  sample <- measure_example(design$target, 1024)
+  sample <- spaced_rows(sample, if (view$kind == "pairs") 1024 else 4096)
   view$sample <- plot_columns(sample, design, columns)
   previous <- design[["previous"]]
   if (!is.null(previous)) {

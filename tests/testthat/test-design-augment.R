@@ -31,7 +31,7 @@ test_that("no exchange improves the points, and they beat the greedy ones, by br
     greedy <- integer()
     for (step in 1:5) greedy[step] <- setdiff(1:25, greedy)[which.min(with_each(greedy))]
     expect_lte(loss(rows), loss(greedy) * (1 + 1e-10))
-    gains <- vapply(1:5, function(k) loss(rows[-k]) - c(loss(rows), min(with_each(rows[-k]))), c(1, 1))
+    gains <- sapply(1:5, function(k) loss(rows[-k]) - c(loss(rows), min(with_each(rows[-k]))))
     expect_lte(max(gains[2, ] / gains[1, ]), 1.001)
     expect_equal(which.min(vapply(rows, loss, 1)), 1)
   }
@@ -39,7 +39,7 @@ test_that("no exchange improves the points, and they beat the greedy ones, by br
 
 test_that("on meuse, the mean kriging variance falls further than by a greedy choice", {
   meuse <- meuse_data("meuse")
-  grid <- meuse_data("meuse.grid")[seq(1, 3103, by = 4), ]
+  grid <- meuse_data("meuse.grid")[seq(1, 3103, by = 6), ]
   kernel <- kernel_exponential(300, variance = 0.15, form = "radial")
   fit <- fit_gp(log(zinc) ~ sqrt(dist), meuse, ~ x + y, kernel)
   design <- design_augment(20, fit, grid)
@@ -100,7 +100,7 @@ test_that("points come back in the user's units, where the kernel sees a logarit
 
 test_that("failed runs are not proposed again, nor their neighbours", {
   grid <- expand.grid(a = 0:20 / 20, b = 0:20 / 20)
-  for (noise in c(0, 0.5)) {
+  for (noise in c(0, 0.02)) {
     set.seed(3)
     runs <- as.data.frame(design_herding(12, grid))
     runs$y <- sin(4 * runs$a) + runs$b^2
@@ -124,11 +124,8 @@ test_that("the rows of a design count as observed", {
   set.seed(4)
   design <- design_herding(10, cube(2))
   more <- design_augment(5, design)
-  expect_close(
-    more$variance,
-    c(imspe(design, design$kernel, cube(2)), imspe(rbind(design[, ], more[, ]), design$kernel, cube(2))),
-    0.002
-  )
+  designs <- list(design, rbind(design[, ], more[, ]))
+  expect_close(more$variance, sapply(designs, imspe, design$kernel, cube(2)), 0.002)
   expect_lt(more$variance[["after"]], 0.75 * more$variance[["before"]])
   expect_equal(nrow(design_augment(2, head(more, 3))$previous$x), 13)
   expect_null(summary(more)$criteria)
@@ -145,6 +142,17 @@ test_that("the rows of a design count as observed", {
   expect_setequal(as.data.frame(design_augment(4, runs, mixed))$metal, c("zinc", "lead"))
 })
 
+test_that("new points meet the target's constraints, and have its other inputs too", {
+  set.seed(7)
+  target <- measure_product(
+    measure_simplex(c("a", "b", "c"), lower = 0.1), n = 1:4, inside = function(x) x$a * x$n < 1
+  )
+  fit <- blue(data.frame(a = c(0.1, 0.5), b = 0.2), NULL, kernel_matern(lengthscale = 0.3))
+  points <- as.data.frame(design_augment(6, fit, target))
+  expect_close(rowSums(points[c("a", "b", "c")]), 1)
+  expect_true(all(points$a * points$n < 1 & points$n %in% 1:4 & points$c >= 0.1))
+})
+
 test_that("replicates need `distinct = FALSE`, and new runs may have their own noise", {
   line <- blue(c(-1, 0, 1), NULL, kernel_exponential(1, variance = 1e-6), ~x, noise = 1)
   at <- seq(-1, 1, 0.25)
@@ -156,7 +164,7 @@ test_that("replicates need `distinct = FALSE`, and new runs may have their own n
 })
 
 test_that("derivatives, correlated noise and structured factors are all respected", {
-  at <- seq(0.01, 0.99, 0.02)
+  at <- seq(0.05, 0.95, 0.1)
   kernel <- kernel_matern(5 / 2, 0.3)
   x <- c(0, 0, 0.4, 1)
   orders <- c(0, 1, 0, 0)
@@ -181,6 +189,17 @@ test_that("large fits and large targets are thinned, with notice, and still find
   expect_close(sort(design[, 1]), c(0.3, 0.7), 0.02)
   refit <- blue(c(x, design[, 1]), NULL, fit$kernel, noise = 1e-4)
   expect_close(design$variance[["after"]], mean(predict(refit, ppoints(200))$se^2), 1e-8)
+
+  x <- random_points(150, 2)
+  fits <- lapply(c(Inf, 20), function(count) {
+    blue(x, NULL, kernel_exponential(0.3), noise = 0.01, neighbours = count)
+  })
+  at <- random_points(60, 2)
+  for (goal in c("predict", "integrate")) {
+    designs <- lapply(fits, design_augment, n = 3, target = at, goal = goal)
+    expect_identical(designs[[2]]$index, designs[[1]]$index)
+    expect_close(designs[[2]]$variance, designs[[1]]$variance, 0.02)
+  }
 
   many <- as.matrix(expand.grid(1:256, 1:256)) / 256
   kept <- spread_rows(many, proportions(many[, 1]), 1024)

@@ -21,8 +21,10 @@ awkward_design <- function() {
 test_that("plots have keys, named levels, dates, log axes and notes", {
   design <- awkward_design()
   keys <- c("new", "earlier", "failed")
-  expect_writes(c(keys, "tin", "zinc", "TRUE", "0.001", format(as.Date("2024-04-01"), "%b")), design)
-  expect_writes(c(keys, "tin", "0.01", "Not shown: day and hot.", "Mine"), design, "points", 1:2, main = "Mine")
+  april <- format(as.Date("2024-04-01"), "%b")
+  expect_writes(c(keys, "tin", "zinc", "TRUE", "0.001", april), design)
+  note <- "Not shown: day and hot."
+  expect_writes(c(keys, "tin", "0.01", note, "Mine"), design, columns = 1:2, main = "Mine")
   expect_writes(c(keys, "zinc"), design, columns = "metal")
   expect_false("tin" %in% plotted_text(design, columns = 1:2, yaxt = "n"))
   withr::with_pdf(NULL, {
