@@ -43,7 +43,8 @@ has none or a singular one, the default of \code{\link[=design_herding]{design_h
 \value{
 A design (\code{kd_design}) of the \code{n} new points alone, the most useful first; see
 \link{kd_design}. \verb{$variance} holds the goal's variance \code{before} and \code{after} them. For rows of a
-data set, \verb{$index} holds their numbers, and \verb{$data} the rows with all their columns.
+data set, \verb{$index} holds their numbers and, if it was given in this call, \verb{$data} holds the
+rows with all their columns.
 \code{plot()} shows them among the old runs.
 }
 \description{
@@ -61,7 +62,8 @@ improve an emulator or a map.
 Points are added one at a time, each the best given those before. Then each in turn is
 exchanged for the best candidate given all the others, until no exchange adds a thousandth to
 what that point gains, or for 20 rounds. So the result is never worse than the greedy choice.
-The kernel is taken as known: in a long study, add a batch, fit again, and repeat.
+The kernel is taken as known, so after few runs the variances tend to be too small. In a long
+study, add a batch, fit again, and repeat.
 }
 \section{Failed runs}{
 

@@ -40,7 +40,10 @@ test_that("plots cover the target, in any dimension", {
     design <- design_herding(8, measure_uniform(rep(10, d), 20), method = "sbq")
     for (type in c("points", "potential")) {
       expect_identical(plot(design, type, main = "Runs"), design)
-      expect_close(par("usr")[1:2], c(10, 20), 0.06)
+      # A map's colour key stands to its right, within the plot's coordinates.
+      keyed <- d == 2 && type == "potential"
+      expect_close(par("usr")[if (keyed) 3:4 else 1:2], c(10, 20), 0.06)
+      expect_true(par("usr")[1] < 10.1 && par("usr")[2] > 19.9)
     }
   }
   plot(design, "mmd")
