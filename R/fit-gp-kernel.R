@@ -88,3 +88,16 @@ starting_lengthscales <- function(given, groups, x) {
   scales <- stats::ave(rep_len(unname(scales), ncol(x)), groups)
   if (all(groups == groups[1])) scales[1] else stats::setNames(scales, colnames(x))
 }
+
+# The spans of the inputs whose lengthscales pool_lengthscales() draws together, or NULL. Under the
+# default kernel, those are the numbers away from a map, where the data are few.
+pooled_spans <- function(model) {
+  coordinates <- model$coordinates
+  if (length(model$distinct) > most_resampled || neighbour_count(model) < Inf ||
+        any(is_axis(coordinates), is_turned(coordinates))) {
+    return(NULL)
+  }
+  spans <- column_spans(model$x)[vapply(column_positions(coordinates), `[`, 1L, 1)]
+  spans[is_categorical(coordinates) | spans == 0] <- NA
+  if (sum(!is.na(spans)) > 1) c(NA, unname(spans))
+}

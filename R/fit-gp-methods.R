@@ -62,7 +62,8 @@ fit_header.kd_gp <- function(fit) {
       if (!is.null(fit$place$sphere)) " (on the sphere, in km)"
     ),
     paste0(
-      "Fitted by ", toupper(fit$settings$method), ": log-likelihood ",
+      "Fitted by ", toupper(fit$settings$method),
+      if (!is.null(fit[["pooled"]])) ", with pooled lengthscales", ": log-likelihood ",
       format_numbers(c(logLik(fit)), 6), ", AIC ", format_numbers(stats::AIC(fit), 6)
     )
   )

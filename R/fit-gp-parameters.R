@@ -64,6 +64,7 @@ restore_state <- function(fit) {
     unclass(fit)[intersect(names(fit), c("kernel", "x", "y", "noise", "inputs", "place"))],
     list(
       values = fit$system$trend, distinct = distinct_rows(fit), ties = fit$ties,
+      pooled = fit[["pooled"]],
       neighbours = fit[["neighbours"]], estimated = is_estimated(fit$settings$noise)
     )
   )

@@ -24,7 +24,8 @@ climb_gp <- function(model, restricted, start = NULL) {
   list(model = model, found = estimate_parameters(model, model$estimated, restricted))
 }
 
-state_loglik <- function(state) state$found$best$loglik %||% -Inf
+# The likelihood, less any pull on the lengthscales.
+state_loglik <- function(state) state$found$best$value %||% -Inf
 
 higher_state <- function(a, b) if (state_loglik(b) > state_loglik(a)) b else a
 

@@ -11,6 +11,10 @@
 #' a lengthscale for each input, which suits most simulators. For sf data it is a radial Matérn
 #' with one lengthscale for the map, and the likeliest of the smoothnesses 1/2, 3/2 and 5/2.
 #'
+#' With up to 400 rows, the default also draws the lengthscales gently towards one multiple of
+#' their inputs' ranges, and `print()` says so. That stops a small design from crediting one input
+#' with everything. For the plain maximum of the likelihood, give `kernel = kernel_matern(5 / 2)`.
+#'
 #' A `kernel` that you give sets the family, and every variance and lengthscale in it is
 #' estimated. It is shaped so that the answer does not depend on the units of any column.
 #'
@@ -86,6 +90,7 @@ fit_gp <- function(formula, data, coords = NULL, kernel = NULL, noise = NA, meth
   if (is.null(kernel) && is_map(model$place$coordinates)) extras <- c(extras, "order")
   check_fittable(model, extras, deparse1(read$formula[[2]]))
   model$neighbours <- choose_neighbours(neighbours, model)
+  if (is.null(kernel)) model$pooled <- pooled_spans(model)
   state <- search_gp(model, restricted, extras)
   warn_of_gp_ending(state, restricted, extras)
   settings <- list(

@@ -38,7 +38,7 @@ fit_variants <- function(state) {
   }
   variants <- lapply(asplit(cbind(axes, -axes), 2), function(move) {
     point <- at(c(move))
-    fall <- best$loglik - (point$loglik %||% NA)
+    fall <- best$value - (point$value %||% NA)
     # A curved ridge falls away faster than the curvature at its top says.
     if (isTRUE(fall > 2)) point <- at(c(move) * sqrt(0.5 / fall))
     fit <- if (!is.null(point)) {

@@ -140,7 +140,8 @@ likelihood_model <- function(model, restricted) {
     observation_covariance(observations)
   }
   c(observations, list(
-    y = model$y[rows], trend = take_rows(model$values, rows), start = model$start, ties = model$ties
+    y = model$y[rows], trend = take_rows(model$values, rows), start = model$start,
+    ties = model$ties, pooled = model$pooled
   ))
 }
 

@@ -51,6 +51,7 @@ likelihood <- function(model, estimated, restricted, route = likelihood_route(mo
     if (is.null(point) || (!soft && point$condition >= exact$wall)) {
       return(NULL)
     }
+    if (!is.null(model$pooled)) point <- pool_lengthscales(point, logs, model$pooled, slopes)
     point$logs <- logs
     point$excess <- point$condition - exact$wall
     if (is.null(margin)) {
