@@ -225,3 +225,22 @@ test_that("bad input is refused with its cause", {
   expect_refusal(predict(emulator, transform(runs, k = -k)), "log\\(k\\)")
   expect_refusal(anova(emulator, update(emulator, data = runs[-1, ])), "same rows")
 })
+
+test_that("the default pools lengthscales a little, and a given kernel does not", {
+  data <- mtcars[c("mpg", "wt", "hp", "qsec")]
+  plain <- fit_gp(mpg ~ 1, data, kernel = kernel_matern(5 / 2))
+  direct <- fit_kernel(data[-1], data$mpg, kernel_matern(5 / 2, c(1, 1, 1)), noise = NA)
+  expect_close(c(logLik(plain)), c(logLik(direct)), 1e-5)
+  pooled <- fit_gp(mpg ~ 1, data)
+  expect_output(print(pooled), "pooled")
+  spread <- function(fit) sd(log(summary(fit)$lengthscales$ratio))
+  expect_lt(spread(pooled), spread(plain))
+  expect_lt(logLik(plain) - logLik(pooled), 2)
+
+  logs <- c(0.3, -1, 2, 0.5)
+  pull <- function(logs) {
+    pool_lengthscales(list(value = 0, gradient = 0 * logs), logs, c(NA, 1, 2, 3), TRUE)
+  }
+  slopes <- apply(diag(1e-6, 4), 1, function(h) (pull(logs + h)$value - pull(logs - h)$value) / 2e-6)
+  expect_close(pull(logs)$gradient, slopes, 1e-7, 1)
+})
