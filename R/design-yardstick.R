@@ -5,7 +5,8 @@
 # distribution.
 random_squared_mmd <- function(design) {
   target <- design$target
-  if (any(vapply(target$terms, has_derivatives, TRUE))) {
+  # A Stein kernel aims at a density, from which its draws need be no random sample.
+  if (any(vapply(target$terms, has_derivatives, TRUE)) || inherits(design$kernel, "kd_stein")) {
     return(NULL)
   }
   n <- length(weights(design))

@@ -58,7 +58,7 @@ check_term_orders <- function(kernel, terms) {
 }
 
 pair_energy <- function(kernel, a, b) {
-  if (a$weight == 0 || b$weight == 0) {
+  if (a$weight == 0 || b$weight == 0 || stands_for_density(kernel, b)) {
     return(new_estimate(0))
   }
   if (!is_atoms(a) && !is_atoms(b)) {

@@ -143,8 +143,10 @@ solve_model <- function(model, method) {
            no variance. {.fn blue} serves it.", "unsupported")
   }
   system <- new_system(
-    model, model$distinct, model$values, method == "olse", neighbour_count(model)
+    model, model$distinct, model$values, method == "olse", neighbour_count(model), model$y
   )
+  responses <- system$responses
+  system$responses <- NULL
   labels <- names(model$trend$columns)
   map <- model$map %||% diag(length(labels))
   covariance <- tcrossprod(map %*% system$root) - tcrossprod(shift_loadings(system, map))
@@ -157,7 +159,7 @@ solve_model <- function(model, method) {
   )
   fit$beta <- rep(NA_real_, length(labels))
   if (!is.null(model$y)) {
-    fit$whitened <- whiten(system$factor, cbind(model$y[system$rows]))
+    fit$whitened <- responses
     fit$beta <- if (method == "olse") {
       crossprod(system$ordinary, model$y)
     } else {

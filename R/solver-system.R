@@ -39,18 +39,24 @@ covariance_factor <- function(observations, trend = NULL, floor = 0) {
 # `rows` are the observations to use. With `ordinary`, the trend is estimated by
 # ordinary least squares. `root` times its transpose is the covariance of that
 # estimate, with any shift. A finite count of `neighbours` asks for their approximation.
-new_system <- function(observations, rows, trend, ordinary = FALSE, neighbours = Inf) {
+# Any responses `y` come back whitened, as `responses`.
+new_system <- function(observations, rows, trend, ordinary = FALSE, neighbours = Inf, y = NULL) {
   values <- take_rows(trend, rows)
   check_independent(values, colnames(trend), "at the observations")
   chosen <- take_observations(observations, rows)
+  columns <- if (is.null(y)) values else cbind(values, y[rows])
   factor <- if (is.finite(neighbours)) {
     neighbour_factor(chosen, neighbours)
   } else {
-    covariance_factor(chosen, if (!ordinary && ncol(trend) > 0) values)
+    covariance_factor(c(chosen, list(columns = columns)), if (!ordinary && ncol(trend) > 0) values)
   }
   used <- rows[factor$rows]
-  whitened <- whiten(factor, take_rows(trend, used))
+  # A chain whitens in the pass that makes it.
+  columns <- factor$whitened %||% whiten(factor, take_rows(columns, factor$rows))
+  factor$whitened <- NULL
+  whitened <- columns[, seq_len(ncol(trend)), drop = FALSE]
   system <- list(factor = factor, rows = used, trend = trend, whitened = whitened)
+  if (!is.null(y)) system$responses <- cbind(columns[, ncol(columns)])
   if (ordinary) {
     inverse <- inverse_root(values)
     basis <- values %*% inverse

@@ -123,6 +123,8 @@ test_that("the methods of a design judge it by its Stein discrepancy", {
   first <- stein_discrepancy(x[1:12, ], minus, kernel)
   expect_close(compare_designs(design, x[1:12, ], plot = FALSE)$mmd, c(design$mmd[12], first), 1e-9)
   expect_close(mmd(x[1:12, 2:1], x[, 2:1], design$kernel), first, 1e-9)
+  expect_close(mmd(x, x[1:12, ], design$kernel), first, 1e-9)
+  expect_no_match(capture_output(print(design_stein(200, x, minus))), "Worse")
   expect_gt(min(random_mmd(design, 10)), design$mmd[12])
   expect_refusal(kernel_matrix(design$kernel, x + 1), "only at its own draws", "unsupported")
 })
