@@ -10,13 +10,15 @@ articles:
     contents: [kerdesign, space-filling, subsets, generalized]
   - title: Estimation
     navbar: ~
-    contents: [quadrature, kriging]
+    contents: [emulator, mapping, quadrature, kriging]
 
 reference:
   - title: Designs
     desc: Choose points for a distribution, or rows for a data set.
     contents:
       - design_herding
+      - design_lhs
+      - design_augment
       - design_mmd
       - design_energy
       - design_polish
@@ -24,6 +26,13 @@ reference:
       - kd_design
       - summary.kd_design
       - plot.kd_design
+  - title: Data sets
+    desc: Split them, compare them, and thin MCMC output.
+    contents:
+      - design_split
+      - mmd_test
+      - plot.kd_test
+      - design_stein
   - title: Judging designs
     contents:
       - compare_designs
@@ -41,6 +50,15 @@ reference:
       - design_functionals
       - functional_cov
       - kd_allocation
+  - title: Gaussian-process models
+    desc: Emulators, maps, and regression with correlated errors.
+    contents:
+      - fit_gp
+      - kd_gp
+      - simulate.kd_fit
+      - anova.kd_fit
+      - tidy.kd_fit
+      - sobol_indices
   - title: Estimation
     desc: The BLUE, kriging and Bayesian quadrature.
     contents:
@@ -70,6 +88,9 @@ reference:
     contents:
       - measure_uniform
       - measure_normal
+      - measure_loguniform
+      - measure_simplex
+      - measure_polygon
       - measure_ball
       - measure_discrete
       - measure_algebra

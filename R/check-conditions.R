@@ -21,6 +21,7 @@
 #' | `accuracy` | rounding or quadrature error limits the result |
 #' | `scale` | the columns' scales differ a hundredfold |
 #' | `neighbours` | large data get the nearest-neighbour approximation, or cannot get it |
+#' | `effort` | a search was left out for its size |
 #' | `identifier` | a column only labels the rows |
 #'
 #' @name kerdesign_conditions

@@ -124,8 +124,8 @@ place_orders <- function(fit, derivative) {
 check_levels <- function(values, column, name, arg) {
   unknown <- setdiff(as.character(values), c(column$levels, NA))
   if (length(unknown) > 0) {
-    abort("{.var {name}} in {.arg {arg}} has the level{?s} {.val {unknown}}, but the model was
-           fitted to {.val {column$levels}}.")
+    abort("{.var {name}} in {.arg {arg}} has the {cli::qty(length(unknown))}level{?s}
+           {.val {unknown}}, but the model was fitted to {.val {column$levels}}.")
   }
 }
 
@@ -159,8 +159,8 @@ read_sites <- function(fit, data, arg, may_lack = FALSE) {
   have[names(source$axes)] <- source$axes
   found <- find_columns(have, wanted)
   if (anyNA(found)) {
-    abort("{.arg {arg}} has no column{?s} {.var {names(wanted)[is.na(found)]}}, which the model
-           needs.")
+    abort("{.arg {arg}} has no {cli::qty(sum(is.na(found)))}column{?s}
+           {.var {names(wanted)[is.na(found)]}}, which the model needs.")
   }
   columns <- source$columns[found]
   for (j in which(is_categorical(wanted) & vapply(columns, is_text, TRUE))) {
@@ -172,12 +172,6 @@ read_sites <- function(fit, data, arg, may_lack = FALSE) {
   }
   at <- as_points_in(without_unused_levels(source_rows(data, complete)), wanted, arg, "object")
   structure(at, complete = complete)
-}
-
-# For the rows of `data`: the kernel's points `x`, the `trend`'s values, and the encoded `inputs`.
-fit_sites <- function(fit, data, arg) {
-  at <- read_sites(fit, data, arg)
-  list(x = place_points(fit, at, arg), trend = trend_values(fit$trend, at), inputs = at)
 }
 
 # For functions that take a fit's `x` for the user's points.

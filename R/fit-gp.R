@@ -84,7 +84,8 @@ fit_gp <- function(formula, data, coords = NULL, kernel = NULL, noise = NA, meth
                    neighbours = NULL, na.action = na.omit, # nolint: object_name_linter.
                    estimate = NULL) {
   restricted <- check_choice(method, c("reml", "ml"), "method") == "reml"
-  read <- read_gp_data(formula, data, coords, as_na_action(na.action))
+  action <- as_na_action(na.action)
+  read <- read_gp_data(formula, data, coords, action)
   extras <- check_extras(estimate)
   model <- gp_model(read, kernel, noise, extras)
   if (is.null(kernel) && is_map(model$place$coordinates)) extras <- c(extras, "order")

@@ -19,12 +19,12 @@
 #' | `adaptive` | integration that alternates designs and fits |
 #' | `efficiency` | estimators compared along growing designs |
 #' | `allocation` | shares of simulation time, and weights for linear functionals |
-#' | `design` | herding, one-shot designs, polishing, and their plots |
+#' | `design` | designs and their plots, the next runs, splits, tests, Stein thinning |
 #' | `minimum` | measures of least energy |
 #' | `continuous` | estimators from continuous observation, and their limits |
-#' | `fit` | the BLUE, kriging, Bayesian quadrature and fitted kernels |
+#' | `fit` | Gaussian processes, the BLUE, Bayesian quadrature, likelihoods, Sobol' indices |
 #' | `derived` | reduced and posterior kernels |
-#' | `optimise` | local searches over points and parameters |
+#' | `optimise` | local searches over points and parameters, and swaps in Latin hypercubes |
 #' | `geometry` | covering and packing radii, and discrepancies |
 #' | `solver` | factors of a covariance, the linear solver and the quadratic programme |
 #' | `energy` | potentials, energies and the MMD, by one route after another |
@@ -33,7 +33,7 @@
 #' | `measure` | measures as plain objects: algebra, support and nodes |
 #' | `kernel` | kernel families as plain objects: algebra, parameters and derivatives |
 #' | `engine` | the calls into C++ for kernels, with threads and workers |
-#' | `show` | colours, maps and summaries |
+#' | `show` | colours, axes, maps, panels and summaries |
 #' | `input` | tables and columns, read into points and matched by name |
 #' | `numeric` | arrays, quadrature, series, ranks, and numbers that know their error |
 #' | `check` | errors and warnings, and checks of arguments and memory |
@@ -43,6 +43,21 @@
 #' that R sees in full, but that holds one column for each category. `take_rows()`,
 #' `stack_rows()`, `is_same()` and `packed_engine()` keep it so, while `[`, `rbind()` and
 #' `identical()` expand it, which is right but slow.
+#'
+#' A fit's `x` is what its kernel sees. One from [fit_gp()] may also have `inputs`, the user's
+#' columns on which its trend is defined, and a `place` that leads from those to `x`
+#' (`R/fit-gp-sites.R`).
+#'
+#' The solver's generics have four answers: dense, a chain on a line, a grid, and nearest
+#' neighbours. `likelihood()` has a route for each of the first three. The chain's Kalman filter is
+#' written once, for plain numbers and for numbers that carry derivatives. Workers never decide
+#' anything in a search: they evaluate ahead of it, and it reads their values.
+#'
+#' The nearest-neighbour factor computes its small Cholesky factors side by side, one in each
+#' vector lane. Its inverse is too rough to apply to exact covariances, so predictions and means go
+#' through `krige()` and `solve_targets()`, never through `whiten()` alone. Its search builds on
+#' the engine's cells, since the k-d tree header of Rnanoflann has neither a maximin order nor a
+#' search among earlier points.
 #'
 #' @section One call, there and back:
 #' `mmd(x, measure_uniform(), kernel_matern())` goes like this.
@@ -65,14 +80,17 @@
 #' | layer | where | job |
 #' | --- | --- | --- |
 #' | bindings | `src/bind_*` | the only C++ that sees R |
-#' | algorithms | `src/designs/`, `src/estimation/` | herding, exchanges, solvers |
+#' | algorithms | `src/designs/`, `src/estimation/` | herding, swaps, splits, solvers |
 #' | model | `src/kernels/`, `src/measures/`, `src/geometry/` | formulas and closed forms |
 #' | engine | `src/engine/` | pair sums, vector maths, threads |
 #'
 #' `src/paths/` compiles the vector code once for each instruction set, and the
 #' best is chosen at run time. A kernel is called once for a block of pairs, and
 #' the kernel matrix is never stored for a sum. Blocks have fixed sizes and a
-#' fixed order, so results do not depend on the number of threads.
+#' fixed order, so results do not depend on the number of threads. In many
+#' dimensions, `make_radial()` takes each block's squared distances from a matrix
+#' product, so a new radial family gains that unasked. The Stein kernel appends
+#' the gradients to the points as columns.
 #'
 #' The engine has its own small thread pool. A step of herding is shorter than
 #' the time that a general pool takes to wake a thread, and no thread outlives a

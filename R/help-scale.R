@@ -12,6 +12,15 @@
 #' * With a short lengthscale, the Matern, Gaussian, triangular and spherical
 #'   kernels skip blocks of points that are too far away to change a sum. Herding
 #'   skips far candidates likewise.
+#' * From 96 numeric columns, a radial kernel takes its distances from a matrix product. Pairs
+#'   that are close, compared with their distance from the centre of the data, are summed directly,
+#'   so no digits are lost. Tightly clustered data therefore gain little, and near 100 columns can
+#'   take 1.5 times as long. Gradients, and the single rows that herding adds, are always direct.
+#'
+#' @section Fits:
+#' Beyond a few thousand scattered observations, [fit_gp()] uses the nearest-neighbour (Vecchia)
+#' approximation, and says so. [blue()] and [fit_kernel()] do when given `neighbours`. See "Large
+#' data" in [blue()].
 #'
 #' @section Categories:
 #' A category stands for one indicator column for each level, but is held as one
@@ -20,7 +29,7 @@
 #' as much as that many numbers:
 #'
 #' * lengthscales that differ between the levels of a category. Given more than one
-#'   lengthscale, [fit_kernel()] fits one for each level;
+#'   lengthscale, [fit_kernel()] fits one for each level, but [fit_gp()] does not;
 #' * custom, feature, tensor, Brownian, Markov and discrepancy kernels, and the product
 #'   forms of the Riesz, multiquadric and logarithmic kernels;
 #' * a trend in the category, an integrand, and a matrix of indicators as input.
@@ -53,6 +62,7 @@
 #' least 4,096 rows, and 4 for each of its points, or 16 if they move freely. Its
 #' weights and MMD then use the exact potential at its own points, and only the
 #' data's own energy is estimated. `print()` shows the error that this leaves.
+#' [mmd_test()] has a compression of its own, which keeps its level exact.
 #'
 #' @section Workers:
 #' With the packages future and future.apply, sums over more than \eqn{2^{30}}
@@ -87,6 +97,8 @@
 #' | [kernel_matrix()] | \eqn{8nm} bytes | 30,000 by 30,000 |
 #' | [blue()] in general | \eqn{32n^2} bytes | 15,000 points |
 #' | [blue()] on a line or a grid | linear | \eqn{10^7} points |
+#' | [fit_gp()] with 30 neighbours | linear | several million points |
+#' | [design_split()], [mmd_test()], [design_stein()] | linear | \eqn{10^7} rows of 10 columns |
 #'
 #' @references Dwivedi, R. and Mackey, L. (2024). Kernel thinning. *Journal of
 #'   Machine Learning Research* 25.

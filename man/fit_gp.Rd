@@ -58,6 +58,10 @@ The kernel says how alike the responses are at nearby inputs. By default it is M
 a lengthscale for each input, which suits most simulators. For sf data it is a radial Matérn
 with one lengthscale for the map, and the likeliest of the smoothnesses 1/2, 3/2 and 5/2.
 
+With up to 400 rows, the default also draws the lengthscales gently towards one multiple of
+their inputs' ranges, and \code{print()} says so. That stops a small design from crediting one input
+with everything. For the plain maximum of the likelihood, give \code{kernel = kernel_matern(5 / 2)}.
+
 A \code{kernel} that you give sets the family, and every variance and lengthscale in it is
 estimated. It is shaped so that the answer does not depend on the units of any column.
 \itemize{

@@ -51,7 +51,8 @@ by maximising the Gaussian likelihood
 \deqn{-(n \log 2\pi + \log|\Sigma| + r^\top \Sigma^{-1} r) / 2,}
 where \eqn{r} holds the residuals from the BLUE. REML adds
 \eqn{-\log|F^\top \Sigma^{-1} F| / 2}, and takes \eqn{n} less the number of
-trend terms. Check the result with \code{summary()} or \code{\link[=leave_one_out]{leave_one_out()}} on a fit.
+trend terms. \code{\link[=fit_gp]{fit_gp()}} does this and \code{\link[=blue]{blue()}} in one call, from a data frame. Check the result
+with \code{summary()} or \code{\link[=leave_one_out]{leave_one_out()}} on a fit.
 }
 \details{
 The kernel keeps its shape: give it a lengthscale for each coordinate to have
@@ -65,7 +66,18 @@ many others, whose lengthscales run from the spacing of the points to four
 times their range, with little and much noise. It climbs from the best of them
 by L-BFGS, and again after moving one parameter at a time. No search is sure
 to find the highest peak, but this one needs no good first guess and draws no
-random numbers. A step costs \eqn{O(n^3 + n^2 d)}.
+random numbers. The cost of a step depends on the structure, which is found automatically.\tabular{ll}{
+   observations \tab a step takes \cr
+   one dimension; Markov, Brownian, or Matérn 1/2, 3/2 or 5/2 \tab \eqn{n} \cr
+   a full grid; product kernel; constant noise \tab \eqn{n \sum_j n_j + \sum_j n_j^3} \cr
+   any other \tab \eqn{n^3 + n^2 d} \cr
+}
+
+
+A line may have gaps, replicates and unequal noise, but not a sum of kernels. A grid may have
+up to 2,000 levels on an axis. From 16,384 points on either, the starts are tried on two small
+versions of the data, and the last climb uses all of it. With a \code{\link[future:plan]{future::plan()}}, the restarts
+of other exact searches on 800 or more points use the workers, with the same result.
 
 From 800 scattered observations on, the search runs on the nearest-neighbour
 likelihood, and only the last climb is on the exact one, unless the noise is

@@ -6,7 +6,7 @@
 \alias{kerdesign-package}
 \title{kerdesign: Kernel Energies for Experimental Design, Quadrature and Kriging}
 \description{
-Chooses where to run an expensive simulation, and which rows best stand for a large data set, by kernel herding and by minimising the maximum mean discrepancy, following Pronzato and Zhigljavsky (2020). Estimates means, integrals and predictions from correlated observations, by kriging and Bayesian quadrature, with their limits under continuous observation. Shares simulation time among inputs, and weighs observations of linear functionals optimally. Energies and potentials of signed measures are in closed form where one exists, and come with an error estimate otherwise.
+Chooses where to run an expensive simulation, and which rows best stand for a large data set, by kernel herding and by minimising the maximum mean discrepancy, following Pronzato and Zhigljavsky (2020). Makes Latin hypercubes, train/test splits and two-sample tests. Fits Gaussian-process emulators and maps to as many as a million observations. Estimates means, integrals and predictions from correlated observations, by kriging and Bayesian quadrature, with their limits under continuous observation. Shares simulation time among inputs, and weighs observations of linear functionals optimally. Energies and potentials of signed measures are in closed form where one exists, and come with an error estimate otherwise.
 }
 \details{
 Start with \code{vignette("kerdesign")}. Further topics are

@@ -22,12 +22,12 @@ something from above, it defines a generic: the engine asks a kernel for its
    \code{adaptive} \tab integration that alternates designs and fits \cr
    \code{efficiency} \tab estimators compared along growing designs \cr
    \code{allocation} \tab shares of simulation time, and weights for linear functionals \cr
-   \code{design} \tab herding, one-shot designs, polishing, and their plots \cr
+   \code{design} \tab designs and their plots, the next runs, splits, tests, Stein thinning \cr
    \code{minimum} \tab measures of least energy \cr
    \code{continuous} \tab estimators from continuous observation, and their limits \cr
-   \code{fit} \tab the BLUE, kriging, Bayesian quadrature and fitted kernels \cr
+   \code{fit} \tab Gaussian processes, the BLUE, Bayesian quadrature, likelihoods, Sobol' indices \cr
    \code{derived} \tab reduced and posterior kernels \cr
-   \code{optimise} \tab local searches over points and parameters \cr
+   \code{optimise} \tab local searches over points and parameters, and swaps in Latin hypercubes \cr
    \code{geometry} \tab covering and packing radii, and discrepancies \cr
    \code{solver} \tab factors of a covariance, the linear solver and the quadratic programme \cr
    \code{energy} \tab potentials, energies and the MMD, by one route after another \cr
@@ -36,7 +36,7 @@ something from above, it defines a generic: the engine asks a kernel for its
    \code{measure} \tab measures as plain objects: algebra, support and nodes \cr
    \code{kernel} \tab kernel families as plain objects: algebra, parameters and derivatives \cr
    \code{engine} \tab the calls into C++ for kernels, with threads and workers \cr
-   \code{show} \tab colours, maps and summaries \cr
+   \code{show} \tab colours, axes, maps, panels and summaries \cr
    \code{input} \tab tables and columns, read into points and matched by name \cr
    \code{numeric} \tab arrays, quadrature, series, ranks, and numbers that know their error \cr
    \code{check} \tab errors and warnings, and checks of arguments and memory \cr
@@ -48,6 +48,21 @@ A matrix with many indicator columns is \emph{packed} (\code{R/numeric-packed.R}
 that R sees in full, but that holds one column for each category. \code{take_rows()},
 \code{stack_rows()}, \code{is_same()} and \code{packed_engine()} keep it so, while \code{[}, \code{rbind()} and
 \code{identical()} expand it, which is right but slow.
+
+A fit's \code{x} is what its kernel sees. One from \code{\link[=fit_gp]{fit_gp()}} may also have \code{inputs}, the user's
+columns on which its trend is defined, and a \code{place} that leads from those to \code{x}
+(\code{R/fit-gp-sites.R}).
+
+The solver's generics have four answers: dense, a chain on a line, a grid, and nearest
+neighbours. \code{likelihood()} has a route for each of the first three. The chain's Kalman filter is
+written once, for plain numbers and for numbers that carry derivatives. Workers never decide
+anything in a search: they evaluate ahead of it, and it reads their values.
+
+The nearest-neighbour factor computes its small Cholesky factors side by side, one in each
+vector lane. Its inverse is too rough to apply to exact covariances, so predictions and means go
+through \code{krige()} and \code{solve_targets()}, never through \code{whiten()} alone. Its search builds on
+the engine's cells, since the k-d tree header of Rnanoflann has neither a maximin order nor a
+search among earlier points.
 }
 
 \section{One call, there and back}{
@@ -73,7 +88,7 @@ the sum into the number that you see.
 Here too, each layer depends only on those below it.\tabular{lll}{
    layer \tab where \tab job \cr
    bindings \tab \verb{src/bind_*} \tab the only C++ that sees R \cr
-   algorithms \tab \verb{src/designs/}, \verb{src/estimation/} \tab herding, exchanges, solvers \cr
+   algorithms \tab \verb{src/designs/}, \verb{src/estimation/} \tab herding, swaps, splits, solvers \cr
    model \tab \verb{src/kernels/}, \verb{src/measures/}, \verb{src/geometry/} \tab formulas and closed forms \cr
    engine \tab \verb{src/engine/} \tab pair sums, vector maths, threads \cr
 }
@@ -82,7 +97,10 @@ Here too, each layer depends only on those below it.\tabular{lll}{
 \verb{src/paths/} compiles the vector code once for each instruction set, and the
 best is chosen at run time. A kernel is called once for a block of pairs, and
 the kernel matrix is never stored for a sum. Blocks have fixed sizes and a
-fixed order, so results do not depend on the number of threads.
+fixed order, so results do not depend on the number of threads. In many
+dimensions, \code{make_radial()} takes each block's squared distances from a matrix
+product, so a new radial family gains that unasked. The Stein kernel appends
+the gradients to the points as columns.
 
 The engine has its own small thread pool. A step of herding is shorter than
 the time that a general pool takes to wake a thread, and no thread outlives a

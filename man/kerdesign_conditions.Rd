@@ -23,6 +23,7 @@ such as \code{kerdesign_error_input}, gives the kind.
    \code{accuracy} \tab rounding or quadrature error limits the result \cr
    \code{scale} \tab the columns' scales differ a hundredfold \cr
    \code{neighbours} \tab large data get the nearest-neighbour approximation, or cannot get it \cr
+   \code{effort} \tab a search was left out for its size \cr
    \code{identifier} \tab a column only labels the rows \cr
 }
 }

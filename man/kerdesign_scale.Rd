@@ -17,7 +17,18 @@ of order 1/2, 3/2 and 5/2 cost one sort.
 \item With a short lengthscale, the Matern, Gaussian, triangular and spherical
 kernels skip blocks of points that are too far away to change a sum. Herding
 skips far candidates likewise.
+\item From 96 numeric columns, a radial kernel takes its distances from a matrix product. Pairs
+that are close, compared with their distance from the centre of the data, are summed directly,
+so no digits are lost. Tightly clustered data therefore gain little, and near 100 columns can
+take 1.5 times as long. Gradients, and the single rows that herding adds, are always direct.
 }
+}
+
+\section{Fits}{
+
+Beyond a few thousand scattered observations, \code{\link[=fit_gp]{fit_gp()}} uses the nearest-neighbour (Vecchia)
+approximation, and says so. \code{\link[=blue]{blue()}} and \code{\link[=fit_kernel]{fit_kernel()}} do when given \code{neighbours}. See "Large
+data" in \code{\link[=blue]{blue()}}.
 }
 
 \section{Categories}{
@@ -28,7 +39,7 @@ number, however many levels it has. These cases need all the indicators, and cos
 as much as that many numbers:
 \itemize{
 \item lengthscales that differ between the levels of a category. Given more than one
-lengthscale, \code{\link[=fit_kernel]{fit_kernel()}} fits one for each level;
+lengthscale, \code{\link[=fit_kernel]{fit_kernel()}} fits one for each level, but \code{\link[=fit_gp]{fit_gp()}} does not;
 \item custom, feature, tensor, Brownian, Markov and discrepancy kernels, and the product
 forms of the Riesz, multiquadric and logarithmic kernels;
 \item a trend in the category, an integrand, and a matrix of indicators as input.
@@ -64,6 +75,7 @@ carry the attributes \code{method} and \code{error}; see \code{\link[=energy]{en
 least 4,096 rows, and 4 for each of its points, or 16 if they move freely. Its
 weights and MMD then use the exact potential at its own points, and only the
 data's own energy is estimated. \code{print()} shows the error that this leaves.
+\code{\link[=mmd_test]{mmd_test()}} has a compression of its own, which keeps its level exact.
 }
 
 \section{Workers}{
@@ -99,6 +111,8 @@ cannot fit is refused before it starts, with the amount that it needs.\tabular{l
    \code{\link[=kernel_matrix]{kernel_matrix()}} \tab \eqn{8nm} bytes \tab 30,000 by 30,000 \cr
    \code{\link[=blue]{blue()}} in general \tab \eqn{32n^2} bytes \tab 15,000 points \cr
    \code{\link[=blue]{blue()}} on a line or a grid \tab linear \tab \eqn{10^7} points \cr
+   \code{\link[=fit_gp]{fit_gp()}} with 30 neighbours \tab linear \tab several million points \cr
+   \code{\link[=design_split]{design_split()}}, \code{\link[=mmd_test]{mmd_test()}}, \code{\link[=design_stein]{design_stein()}} \tab linear \tab \eqn{10^7} rows of 10 columns \cr
 }
 }
 

@@ -287,6 +287,6 @@ test_that("fitted values and residuals split the responses about the trend", {
   expect_equal(nobs(blue(c(0, 1, 1), kernel = kernel)), 2)
 
   expect_refusal(residuals(blue(1:3, kernel = kernel)), "without responses", "unsupported")
-  expect_refusal(residuals(fit, type = "pearson"), "`type`")
+  expect_refusal(residuals(fit, type = "deviance"), "`type`")
   expect_refusal(fitted(blue_continuous(kernel, 0, 1, y = sin)), "whole interval", "unsupported")
 })

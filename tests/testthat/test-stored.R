@@ -33,6 +33,15 @@ test_that("objects of format 1 give the numbers that they gave when stored", {
   }
 })
 
+test_that("stored models, tests and inputs give the numbers that they gave when stored", {
+  models <- readRDS(test_path("fixtures", "format-1-models.rds"))
+  for (name in names(models$objects)) {
+    expect_close(use_stored_model(models$objects[[name]]), models$values[[name]], 1e-6, 1e-3, name)
+  }
+  expect_null(foreign_parts(models$objects, "models"))
+  expect_close(coef(update(models$objects$gp)), coef(models$objects$gp), 1e-3)
+})
+
 test_that("stored objects agree with formulas", {
   old <- stored$objects
   x <- c(0.1, 0.35, 0.6, 0.9)

@@ -21,6 +21,7 @@ is_valid <- function(call, arg, value, defaults) {
       key %in% c("head n", "measure_times e2", "measure_over e2"),
     square = ,
     text = points,
+    inf = arg == "neighbours",
     na = key == "fit_kernel noise",
     FALSE
   )
