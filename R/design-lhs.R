@@ -40,8 +40,8 @@
 #' @param criterion A string: `"mmd"`, `"maximin"` or `"maxpro"`.
 #' @param kernel A kernel (`kd_kernel`), or `NULL` for the Matérn 3/2 kernel of
 #'   [design_herding()]. For \eqn{d > 5} inputs its lengthscales are \eqn{\sqrt{d/5}} times as
-#'   long, which keeps the inputs nearly uncorrelated. The other two criteria use it only to
-#'   report `$mmd`.
+#'   long, which keeps the inputs nearly uncorrelated. A category has the lengthscale 2, and does
+#'   not count in \eqn{d}. The other two criteria use the kernel only to report `$mmd`.
 #' @param effort A number that scales the length of the search. With 0 there is none.
 #' @return A design (`kd_design`), with its `$criterion` and its `$mmd`. If a discrepancy was
 #'   lowered on other inputs than the unit cube, `$mmd` is under the default kernel.
@@ -102,14 +102,16 @@ is_unit_cube <- function(target) {
 # The default of other designs for a distribution, even if every input is discrete. With many
 # inputs that kernel hardly links two runs, and its MMD is least with some runs central in every
 # input and the rest extreme in all. Longer lengthscales keep the weight on inputs in pairs.
+# The levels of a category stay well correlated, or runs of different levels would not avoid each
+# other.
 hypercube_kernel <- function(n, target) {
-  d <- length(target$coordinates)
-  kernel <- if (is_discrete(target)) {
-    kernel_matern(lengthscale = n^(-1 / d) * target_widths(target))
-  } else {
-    default_kernel(n, target)
-  }
-  kernel$lengthscale <- kernel$lengthscale * sqrt(max(d / 5, 1))
+  categorical <- is_categorical(target$coordinates)
+  d <- max(sum(!categorical), 1)
+  kernel <- working_kernel(target, function(target) {
+    scales <- n^(-1 / d) * sqrt(max(d / 5, 1)) * target_widths(target)
+    scales[rep(categorical, column_widths(target$coordinates))] <- 2
+    kernel_matern(lengthscale = scales)
+  })
   bind_kernel(kernel, target$coordinates)
 }
 

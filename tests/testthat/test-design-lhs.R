@@ -202,3 +202,10 @@ test_that("a target that is no product is refused, with the function that serves
   expect_refusal(design_lhs(5, cube(2), "minimax"), "`criterion` must be one of")
   expect_refusal(design_lhs(5, cube(2), kernel = kernel_log()), "singular", "unsupported")
 })
+
+test_that("runs of different categories avoid each other", {
+  target <- measure_product(x = measure_uniform(), y = measure_uniform(), g = c("a", "b", "c"))
+  set.seed(1)
+  gaps <- replicate(5, min(dist(as.data.frame(design_lhs(30, target))[1:2])))
+  expect_gt(mean(gaps), 0.09)
+})
