@@ -34,17 +34,32 @@ simulate.kd_fit <- function(object, nsim = 1, seed = NULL, newdata, ...) {
   nsim <- check_count(nsim, "nsim")
   at <- if (missing(newdata)) fit_inputs(object)$x else read_sites(object, newdata, "newdata", TRUE)
   check_memory(3 * as.double(nsim) * nrow(at), "The draws", "Lower {.arg nsim}.")
-  if (!exists(".Random.seed", globalenv(), inherits = FALSE)) stats::runif(1)
-  state <- globalenv()$.Random.seed
-  if (!is.null(seed)) {
-    before <- state
-    on.exit(assign(".Random.seed", before, globalenv())) # nolint: object_name_linter.
-    set.seed(check_count(seed, "seed", from = -.Machine$integer.max))
+  if (is.null(seed)) {
+    if (is.null(globalenv()$.Random.seed)) stats::runif(1)
+    state <- globalenv()$.Random.seed
+    draws <- draw_field(object, at, nsim)
+  } else {
     state <- structure(seed, kind = as.list(RNGkind()))
+    draws <- keeping_seed({
+      set.seed(check_count(seed, "seed", from = -.Machine$integer.max))
+      draw_field(object, at, nsim)
+    })
   }
-  draws <- draw_field(object, at, nsim)
   colnames(draws) <- paste0("sim_", seq_len(nsim))
   structure(pad_rows(as.data.frame(draws), attr(at, "complete")), seed = state)
+}
+
+# The value of `code`, with R's generator left as it was.
+keeping_seed <- function(code) {
+  state <- globalenv()$.Random.seed
+  on.exit(
+    if (!is.null(state)) {
+      assign(".Random.seed", state, globalenv()) # nolint: object_name_linter.
+    } else if (!is.null(globalenv()$.Random.seed)) {
+      rm(".Random.seed", envir = globalenv())
+    }
+  )
+  code
 }
 
 draw_field <- function(fit, at, nsim) {

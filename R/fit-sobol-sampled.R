@@ -95,16 +95,10 @@ joint_points <- function(fit) {
 # Errors that the predictor may have at the rows of `at`, a column for each draw. The seed is
 # fixed, and R's generator is left as it was.
 error_draws <- function(fit, at) {
-  state <- globalenv()$.Random.seed
-  on.exit(
-    if (is.null(state)) {
-      rm(".Random.seed", envir = globalenv())
-    } else {
-      assign(".Random.seed", state, globalenv()) # nolint: object_name_linter.
-    }
-  )
-  set.seed(1, "Mersenne-Twister", "Inversion")
-  draw_field(fit, at, 96) - predict_means(fit, at, "measure")
+  keeping_seed({
+    set.seed(1, "Mersenne-Twister", "Inversion")
+    draw_field(fit, at, 96)
+  }) - predict_means(fit, at, "measure")
 }
 
 # How much wider than those of a known kernel the fit's intervals are.

@@ -17,8 +17,8 @@ For a region, correlated inputs or a data set, use \code{\link[=design_mmd]{desi
 
 \item{kernel}{A kernel (\code{kd_kernel}), or \code{NULL} for the Matérn 3/2 kernel of
 \code{\link[=design_herding]{design_herding()}}. For \eqn{d > 5} inputs its lengthscales are \eqn{\sqrt{d/5}} times as
-long, which keeps the inputs nearly uncorrelated. The other two criteria use it only to
-report \verb{$mmd}.}
+long, which keeps the inputs nearly uncorrelated. A category has the lengthscale 2, and does
+not count in \eqn{d}. The other two criteria use the kernel only to report \verb{$mmd}.}
 
 \item{effort}{A number that scales the length of the search. With 0 there is none.}
 }
