@@ -74,7 +74,9 @@ compare_models <- function(fits, labels) {
   for (fit in fits) {
     check_that(fit, function(x) inherits(x, "kd_gp"), "fits from fit_gp()", "...")
   }
-  alike <- function(f) all(vapply(fits, function(fit) isTRUE(all.equal(f(fit), f(fits[[1]]))), TRUE))
+  alike <- function(f) {
+    all(vapply(fits, function(fit) isTRUE(all.equal(f(fit), f(fits[[1]]))), TRUE))
+  }
   if (!alike(given_responses) || !alike(nobs)) {
     abort(c(
       "The fits in {.arg ...} must have the same response in the same rows. They use

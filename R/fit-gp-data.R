@@ -38,17 +38,18 @@ read_gp_data <- function(formula, data, coords, action) {
   inputs <- as_table(without_unused_levels(kept), "data", like = like)
   list(
     formula = formula, coords = coords, y = y[rows], inputs = inputs[c("x", "coordinates")],
-    given = data, data = kept, na.action = record, failed = if (length(failed) > 0) source_rows(data, failed)
+    given = data, data = kept, na.action = record,
+    failed = if (length(failed) > 0) source_rows(data, failed)
   )
 }
 
 # A data frame, or an sf object, from any table of points with named columns.
 as_gp_frame <- function(data, arg) {
-  check_that(
-    data, function(x) inherits(x, "kd_design") || (is_points(x) && (isS4(x) || is.list(x))) ||
-      (is.matrix(x) && is.numeric(x)),
-    "a data frame, or sf points", arg
-  )
+  is_table <- function(x) {
+    inherits(x, "kd_design") || (is_points(x) && (isS4(x) || is.list(x))) ||
+      (is.matrix(x) && is.numeric(x))
+  }
+  check_that(data, is_table, "a data frame, or sf points", arg)
   if (identical(source_package(data), "sp")) {
     need_package("sf", arg)
     return(sf::st_as_sf(data))
@@ -79,25 +80,24 @@ with_workspace_columns <- function(data, formulas) {
 }
 
 read_response <- function(formula, columns) {
-  label <- deparse1(formula[[2]])
   for (name in intersect(all.vars(formula[[2]]), names(columns))) {
     if (is.name(formula[[2]])) check_not_text(columns[[name]], name)
   }
   y <- withCallingHandlers(
     eval(formula[[2]], columns, environment(formula)),
     error = function(cause) {
-      abort("The response {.code {label}} of {.arg formula} failed on {.arg data}, which has
-             {.var {names(columns)}}.", parent = cause)
+      abort("The response {.code {deparse1(formula[[2]])}} of {.arg formula} failed on {.arg data},
+             which has {.var {names(columns)}}.", parent = cause)
     }
   )
   numbers <- is.numeric(y) || is.logical(y) || inherits(y, "difftime")
   if (!numbers || length(y) != length(columns[[1]])) {
-    abort("The response {.code {label}} of {.arg formula} must be a number for each row of
-           {.arg data}, not {describe_value(y)}.")
+    abort("The response {.code {deparse1(formula[[2]])}} of {.arg formula} must be a number for
+           each row of {.arg data}, not {describe_value(y)}.")
   }
   huge <- which(abs(as.double(y)) > largest_value)
   if (length(huge) > 0) {
-    abort("The response {.code {label}} of {.arg formula} is infinite or huge in
+    abort("The response {.code {deparse1(formula[[2]])}} of {.arg formula} is infinite or huge in
            {describe_rows(huge)} of {.arg data}.")
   }
   if (is.matrix(y)) y[, 1] else y

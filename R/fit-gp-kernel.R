@@ -32,7 +32,8 @@ shape_kernel <- function(kernel, table, path = "") {
     return(list(kernel = kernel, labels = kernel_parameters(kernel, widths, path = path)$name))
   }
   if (is_composite(kernel)) {
-    paths <- paste0(path, if (length(kernel$terms) > 1) paste0("term ", seq_along(kernel$terms), " "))
+    count <- length(kernel$terms)
+    paths <- paste0(path, if (count > 1) paste0("term ", seq_len(count), " "))
     parts <- Map(shape_kernel, kernel$terms, list(table), paths)
     kernel$terms <- lapply(parts, `[[`, "kernel")
     weights <- paste0(paths, "weight")[free_weights(kernel)]

@@ -137,10 +137,10 @@ check_same_map <- function(have, want, arg) {
         (is.null(maps[[1]]$crs) == is.null(maps[[2]]$crs) && !other_crs(maps[[1]], maps[[2]]))) {
     return(invisible())
   }
-  names <- vapply(maps, function(map) if (is.null(map$crs)) "none" else sf::st_crs(map$crs)$Name, "")
+  maps <- lapply(maps, function(map) if (is.null(map$crs)) "none" else crs_name(map))
   abort(c(
     "{.arg {arg}} has another coordinate reference system (CRS) than the model:
-     {.val {names[1]}}, and not {.val {names[2]}}.",
+     {maps[[1]]}, and not {maps[[2]]}.",
     i = "Convert it with {.fn sf::st_transform}, or state a missing one with {.fn sf::st_set_crs}."
   ))
 }

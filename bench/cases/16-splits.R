@@ -56,4 +56,6 @@ report(
 )
 
 memory <- peak_memory(data <- matrix(rnorm(8e6), ncol = 8), design_split(data))[["total"]]
-report("20% of 1,000,000 x 8 rows: memory", paste(number(memory), "MB (under 1,000)"), memory < 1000)
+report(
+  "20% of 1,000,000 x 8 rows: memory", paste(number(memory), "MB (under 1,000)"), memory < 1000
+)

@@ -112,7 +112,8 @@ test_that("the MMD is the least of all Latin hypercubes, for any kernel", {
   )
   for (case in cases) {
     design <- design_lhs(4, case[[1]], kernel = case[[2]], effort = 0.3)
-    expect_close(design$mmd, least_of_orders(design, function(x) mmd(x, case[[1]], case[[2]])), 1e-9)
+    least <- least_of_orders(design, function(x) mmd(x, case[[1]], case[[2]]))
+    expect_close(design$mmd, least, 1e-9)
   }
 })
 
@@ -122,10 +123,11 @@ test_that("the swaps under a kernel without factors lower its MMD at every step"
   strata <- lapply(target_marginals(problem$target), marginal_strata, 25)
   set.seed(5)
   levels <- replicate(3, sample(25))
-  values <- vapply(1:20, function(step) {
-    levels <<- descend_levels(levels, strata, problem, effort = 0.015)
-    as.vector(mmd((levels - 0.5) / 25, cube(3), kernel))
-  }, 1)
+  values <- numeric(20)
+  for (step in 1:20) {
+    levels <- descend_levels(levels, strata, problem, effort = 0.015)
+    values[step] <- mmd((levels - 0.5) / 25, cube(3), kernel)
+  }
   expect_lte(max(diff(values)), 0)
   expect_lt(values[20], 0.95 * values[1])
   expect_equal(apply(levels, 2, sort), matrix(1:25, 25, 3))

@@ -65,9 +65,11 @@ test_that("the smoothness and the direction are at the maximum of the likelihood
   set.seed(4)
   x <- cbind(u = runif(90), v = runif(90))
   turned <- function(bearing) {
-    x %*% cbind(c(sinpi(bearing / 180), cospi(bearing / 180)), c(-cospi(bearing / 180), sinpi(bearing / 180)))
+    along <- c(sinpi(bearing / 180), cospi(bearing / 180))
+    x %*% cbind(along, c(-along[2], along[1]))
   }
-  data <- data.frame(x, z = field(kernel_matern(1, c(0.8, 0.2), form = "radial"), turned(60), 1e-9, 5))
+  truth <- kernel_matern(1, c(0.8, 0.2), form = "radial")
+  data <- data.frame(x, z = field(truth, turned(60), 1e-9, 5))
   fit <- fit_gp(z ~ 1, data, noise = 0, estimate = c("smoothness", "anisotropy"))
   found <- fit$parameters$estimate
   loglik <- function(p) {
@@ -103,7 +105,8 @@ test_that("draws have the mean and the variance of the predictions", {
     expect_lt(max(abs(rowMeans(draws) - predicted$fit) / predicted$se), 4 / sqrt(20000))
     expect_close(unname(apply(draws, 1, sd)), predicted$se, 4 / sqrt(40000))
     # A difference has the error that blup() gives it, so the draws are joint.
-    change <- measure_discrete(new[c(1, 4), if (inherits(fit, "kd_gp")) 1:2 else 1, drop = FALSE], c(1, -1))
+    pair <- new[c(1, 4), if (inherits(fit, "kd_gp")) 1:2 else 1, drop = FALSE]
+    change <- measure_discrete(pair, c(1, -1))
     expect_close(var(draws[1, ] - draws[4, ]), blup(fit, change)$mse, 0.04)
   }
   before <- .Random.seed
@@ -117,7 +120,9 @@ test_that("a mean over a measure follows the coordinates through their transform
     angle = measure_uniform(10, 80), spare = measure_normal(), k = measure_uniform(1e-3, 1e-2)
   )
   rule <- statmod::gauss.quad.prob(24)
-  nodes <- expand.grid(alloy = c("a", "b", "c"), angle = 10 + 70 * rule$nodes, k = 1e-3 + 9e-3 * rule$nodes)
+  nodes <- expand.grid(
+    alloy = c("a", "b", "c"), angle = 10 + 70 * rule$nodes, k = 1e-3 + 9e-3 * rule$nodes
+  )
   weights <- c(outer(outer(c(0.5, 0.3, 0.2), rule$weights), rule$weights))
   mean <- blup(emulator, inputs)
   expect_close(mean$estimate, sum(weights * predict(emulator, nodes)$fit), 1e-6)
@@ -163,7 +168,7 @@ test_that("missing values are counted, kept apart and padded", {
   expect_refusal(fit_gp(Ozone ~ 1, air, na.action = na.fail), "`Solar.R` and `Ozone`")
   known <- fit_gp(Ozone ~ 1, air, ~Temp, noise = 100 + 1:60)
   expect_equal(known$noise, 100 + which(!is.na(air$Ozone)))
-  expect_refusal(predict(known, air, interval = "prediction"), "differ in their noise", "unsupported")
+  expect_refusal(predict(known, air, interval = "prediction"), "differ in their", "unsupported")
 })
 
 test_that("independent errors are called noise", {
@@ -185,9 +190,8 @@ test_that("replicates give the noise, and a stored fit can be updated", {
   expect_close(fit$kernel$noise, mean(tapply(data$y, data$dose, var)), 0.05)
   stored <- serialize(fit, NULL)
   expect_lt(length(stored), 2e5)
-  expect_equal(coef(update(unserialize(stored), . ~ . + dose))[2], coef(fit_gp(y ~ I(dose^2) + dose, data))[2],
-    ignore_attr = TRUE
-  )
+  updated <- update(unserialize(stored), . ~ . + dose)
+  expect_close(coef(updated), coef(fit_gp(y ~ I(dose^2) + dose, data)), 1e-6)
   expect_refusal(update(fit, nugget = 1), "`nugget`")
   expect_refusal(fit_gp(y ~ 1, data, noise = 0), "same point")
 })
@@ -241,6 +245,6 @@ test_that("the default pools lengthscales a little, and a given kernel does not"
   pull <- function(logs) {
     pool_lengthscales(list(value = 0, gradient = 0 * logs), logs, c(NA, 1, 2, 3), TRUE)
   }
-  slopes <- apply(diag(1e-6, 4), 1, function(h) (pull(logs + h)$value - pull(logs - h)$value) / 2e-6)
-  expect_close(pull(logs)$gradient, slopes, 1e-7, 1)
+  rises <- apply(diag(1e-6, 4), 1, function(h) pull(logs + h)$value - pull(logs - h)$value)
+  expect_close(pull(logs)$gradient, rises / 2e-6, 1e-7, 1)
 })
