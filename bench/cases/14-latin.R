@@ -1,8 +1,8 @@
 # Latin hypercubes against MaxPro and DiceDesign, each at its defaults. Criteria and times are
 # medians over seeds: five of ours, and of a peer as many as `seeds` says.
 #
-# At 500 x 20, MaxProLHD() takes over five minutes, and discrepESE_LHS() nearly five, to judge by
-# its first steps. These two rows run only with KERDESIGN_BENCH=all.
+# At 500 x 20, MaxProLHD() and discrepESE_LHS() each take over five minutes. These two rows run
+# only with KERDESIGN_BENCH=all.
 slow <- as.integer(Sys.getenv("KERDESIGN_BENCH") == "all")
 
 over_seeds <- function(make, judge, seeds = 5) {
