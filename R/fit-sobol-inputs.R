@@ -52,13 +52,7 @@ term_factors <- function(term, coordinates) {
   for (item in c(parts, term$densities)) {
     if (length(owners(item)) > 1) refuse_dependent(names(coordinates)[owners(item)])
   }
-  lapply(seq_along(positions), function(j) {
-    own <- function(items) Filter(function(item) owners(item) == j, items)
-    renumber_term(
-      new_term(own(parts), term$labels, densities = own(term$densities)),
-      match(seq_along(owner), positions[[j]]), term$labels[positions[[j]]]
-    )
-  })
+  split_term(new_term(parts, term$labels, densities = term$densities), positions)
 }
 
 # Points are independent in these groups of columns if they are a full factorial design.
